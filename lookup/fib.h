@@ -1,0 +1,114 @@
+/*
+ * Longest-prefix match from a name to a short list of numbers: a route's faces, best first, or a
+ * prefix's strategy. It is one hash index over all prefixes, probed at the depths that are in use.
+ *
+ * The control thread writes and workers read, under RCU. An entry never changes: a change swaps
+ * one reference, and only growth, which doubles, rebuilds the index.
+ */
+#pragma once
+
+#include "lookup/base/arena.h"
+#include "lookup/base/rcu.h"
+#include "lookup/name.h"
+#include "lookup/name_table.h"
+
+#define FIB_MAX_HOPS 1024
+
+struct fib_entry {
+	struct arena_tag tag;
+	uint16_t name_size;
+	uint16_t hop_count;
+	uint8_t depth;
+	uint32_t hops[]; /* The name's bytes follow these. */
+};
+
+struct fib {
+	struct name_table *index;
+	uint64_t depths; /* Bit d is set while some prefix has d components. */
+	struct arena arena;
+	struct hash_key key;
+	struct rcu *rcu;
+	size_t count, index_capacity, limit;
+	uint32_t count_at_depth[NAME_MAX_PREFIX_DEPTH + 1];
+};
+
+/* Memory is used as prefixes come, so a high `limit` costs only address space. */
+bool fib_init(struct fib *fib, size_t limit, const struct hash_key *key, struct rcu *rcu);
+/* The RCU has nothing deferred. */
+void fib_free(struct fib *fib);
+
+/*
+ * Adds or replaces a valid prefix's entry. Returns false, and changes nothing, if the FIB is full
+ * or the prefix is too deep.
+ */
+bool fib_set(struct fib *fib, struct name prefix, const uint32_t *hops, size_t hop_count);
+void fib_erase(struct fib *fib, struct name prefix);
+
+/* The entry of the longest prefix of `name`, or NULL. */
+const struct fib_entry *fib_match(const struct fib *fib, const struct hashed_name *name);
+
+static inline struct name fib_entry_name(const struct fib_entry *entry)
+{
+	return (struct name){(const uint8_t *)(entry->hops + entry->hop_count), entry->name_size};
+}
+
+/* The depths at which `name` could have an entry. */
+static inline uint64_t fib_depths(const struct fib *fib, const struct hashed_name *name)
+{
+	unsigned deepest = RTE_MIN(name->depth, NAME_MAX_PREFIX_DEPTH);
+
+	return RELAXED_LOAD(fib->depths) & ((UINT64_C(2) << deepest) - 1);
+}
+
+/*
+ * A burst hides the match's two cache misses by taking three steps for all its names in turn:
+ * fib_prefetch, fib_guess and fib_confirm.
+ */
+static inline void fib_prefetch(const struct fib *fib, const struct hashed_name *name)
+{
+	const struct name_table *index = RCU_READ(fib->index);
+
+	for (uint64_t depths = fib_depths(fib, name); depths; depths &= depths - 1)
+		prefetch(name_table_home(index, name->prefix_hash[__builtin_ctzll(depths)]));
+}
+
+struct fib_guess {
+	uint32_t ref; /* The first whose tag matches, from the deepest prefix down; 0 for none. */
+	uint32_t depth;
+};
+
+static inline struct fib_guess fib_guess(const struct fib *fib, const struct hashed_name *name)
+{
+	const struct name_table *index = RCU_READ(fib->index);
+
+	for (uint64_t depths = fib_depths(fib, name); depths;) {
+		uint32_t depth = 63 - __builtin_clzll(depths);
+		struct name_probe probe = name_table_probe(index, name->prefix_hash[depth]);
+		uint32_t ref = name_probe_next(&probe);
+
+		if (ref) {
+			prefetch_lines(arena_at(&fib->arena, ref), 0, 2 * CACHE_LINE);
+			return (struct fib_guess){ref, depth};
+		}
+		depths ^= UINT64_C(1) << depth;
+	}
+	return (struct fib_guess){0};
+}
+
+static inline bool fib_entry_covers(const struct fib_entry *entry, const struct hashed_name *name,
+                                    unsigned depth)
+{
+	return entry->depth == depth &&
+	       name_starts_with(hashed_name_view(name), fib_entry_name(entry));
+}
+
+/* Gives what fib_match gives, with or without a guess. */
+static inline const struct fib_entry *
+fib_confirm(const struct fib *fib, const struct hashed_name *name, struct fib_guess guess)
+{
+	const struct fib_entry *entry = arena_at(&fib->arena, guess.ref);
+
+	if (likely(guess.ref && fib_entry_covers(entry, name, guess.depth)))
+		return entry;
+	return fib_match(fib, name);
+}

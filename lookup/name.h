@@ -1,0 +1,134 @@
+/*
+ * Names, and the keyed hash of every prefix of one. Any thread. A name borrows its bytes, and
+ * hashing reads up to TLV_SLACK bytes past them.
+ */
+#pragma once
+
+#include "lookup/tlv.h"
+
+#define TLV_NAME 7
+#define NAME_MAX_SIZE 8800
+/* The most components that a route's prefix may have, as in NFD. Packets may have more. */
+#define NAME_MAX_PREFIX_DEPTH 32
+#define DIGEST_SIZE 32
+
+enum component_type {
+	COMPONENT_IMPLICIT_DIGEST = 1,
+	COMPONENT_PARAMETERS_DIGEST = 2,
+	COMPONENT_GENERIC = 8,
+	COMPONENT_KEYWORD = 32,
+	COMPONENT_SEGMENT = 50,
+	COMPONENT_BYTE_OFFSET = 52,
+	COMPONENT_VERSION = 54,
+	COMPONENT_TIMESTAMP = 56,
+	COMPONENT_SEQUENCE = 58,
+};
+
+/* The value of a Name element: its components, one after another. */
+struct name {
+	const uint8_t *bytes;
+	size_t size;
+};
+
+/* Secret within a node, so that nobody outside can make names collide. */
+struct hash_key {
+	uint64_t root, word;
+};
+
+struct hashed_name {
+	const uint8_t *bytes;
+	/*
+	 * The PIT and the store know a name by its key: the name less a final implicit digest,
+	 * which is what the Data that answers it is called.
+	 */
+	uint64_t key_hash;
+	uint16_t size, key_size;
+	uint16_t depth;
+	uint16_t parameters_digests;
+	/* By depth. The last cell takes whatever is too deep for a route. */
+	uint64_t prefix_hash[NAME_MAX_PREFIX_DEPTH + 2];
+};
+
+/* Returns the byte after the component, or NULL if none that is valid begins at `at`. */
+static inline const uint8_t *name_read_component(const uint8_t *at, const uint8_t *end,
+                                                 struct tlv *component)
+{
+	at = tlv_read(at, end, component);
+	if (!at || component->type > UINT16_MAX ||
+	    (component->type <= COMPONENT_PARAMETERS_DIGEST && component->length != DIGEST_SIZE))
+		return NULL;
+	return at;
+}
+
+bool name_is_valid(struct name name);
+/* These two take valid names. */
+unsigned name_depth(struct name name);
+struct name name_prefix(struct name name, unsigned depth);
+/* NDN's canonical order. */
+int name_compare(struct name left, struct name right);
+
+static inline bool name_starts_with(struct name name, struct name prefix)
+{
+	return prefix.size <= name.size &&
+	       (prefix.size == 0 || memcmp(name.bytes, prefix.bytes, prefix.size) == 0);
+}
+
+static inline uint64_t load64(const uint8_t *at)
+{
+	uint64_t word;
+
+	memcpy(&word, at, sizeof(word));
+	return word;
+}
+
+static inline uint64_t fold_multiply(uint64_t left, uint64_t right)
+{
+	unsigned __int128 product = (unsigned __int128)left * right;
+
+	return (uint64_t)product ^ (uint64_t)(product >> 64);
+}
+
+/* Extends a prefix's hash by one whole component: one multiplication for every 16 bytes. */
+static inline uint64_t name_hash_step(const struct hash_key *key, uint64_t hash, const uint8_t *at,
+                                      size_t size)
+{
+	static const uint64_t keep[4] = {UINT64_MAX, UINT64_MAX, 0, 0};
+
+	for (; unlikely(size > 16); at += 16, size -= 16)
+		hash = fold_multiply(load64(at) ^ key->word, load64(at + 8) ^ hash);
+	const uint8_t *mask = (const uint8_t *)keep + 16 - size;
+
+	return fold_multiply((load64(at) & load64(mask)) ^ key->word,
+	                     (load64(at + 8) & load64(mask + 8)) ^ hash);
+}
+
+/*
+ * Checks a name of at most NAME_MAX_SIZE bytes and hashes its prefixes, in one pass. Returns false
+ * if it is malformed.
+ */
+bool name_hash(const struct hash_key *key, struct name name, struct hashed_name *hashed);
+
+static inline struct name hashed_name_view(const struct hashed_name *name)
+{
+	return (struct name){name->bytes, name->size};
+}
+
+static inline bool hashed_name_has_digest(const struct hashed_name *name)
+{
+	return name->key_size != name->size;
+}
+
+enum name_scope {
+	SCOPE_GLOBAL,
+	SCOPE_LOCALHOP,
+	SCOPE_LOCALHOST,
+};
+
+static inline enum name_scope name_scope(const struct hashed_name *name)
+{
+	if (likely(name->size < 10 || memcmp(name->bytes + 2, "localho", 7) != 0))
+		return SCOPE_GLOBAL;
+	if (memcmp(name->bytes, "\x08\x09localhost", 11) == 0)
+		return SCOPE_LOCALHOST;
+	return memcmp(name->bytes, "\x08\x08localhop", 10) == 0 ? SCOPE_LOCALHOP : SCOPE_GLOBAL;
+}

@@ -1,0 +1,46 @@
+project('larder', 'c',
+  version: '0.1.0',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=gnu11', 'buildtype=release', 'debug=true', 'warning_level=2'])
+
+cc = meson.get_compiler('c')
+if host_machine.cpu_family() != 'x86_64'
+  error('Larder needs an x86-64 processor.')
+endif
+
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DALLOW_EXPERIMENTAL_API',
+  '-DLARDER_VERSION="@0@"'.format(meson.project_version()),
+  # OpenSSL 3's replacements for SHA256_Init allocate and lock, which a worker may not do.
+  '-DOPENSSL_API_COMPAT=10101',
+  '-Wshadow', '-Wvla', '-Wmissing-prototypes', '-Wformat=2',
+  language: 'c')
+
+root = include_directories('.')
+dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
+libraries = [
+  dpdk,
+  dependency('jansson'),
+  dependency('libbsd'),
+  dependency('libcrypto'),
+  dependency('libevent'),
+  dependency('numa'),
+  dependency('threads'),
+  dependency('yaml-0.1'),
+  cc.find_library('m'),
+]
+
+# The sanitizers bring their own allocator.
+allocator = get_option('b_sanitize') == 'none' ? [dependency('jemalloc')] : []
+
+sources = []
+subdir('lookup')
+subdir('cache')
+subdir('dataplane')
+subdir('control')
+
+larder = declare_dependency(
+  link_with: static_library('larder', sources, include_directories: root, dependencies: libraries),
+  include_directories: root,
+  dependencies: libraries)
