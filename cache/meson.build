@@ -1,0 +1,11 @@
+sources += files(
+  'distinct.c',
+  'popularity.c',
+  'red.c',
+  'scheme.c',
+  'schemes/lce.c',
+  'schemes/none.c',
+  'schemes/pepc.c',
+  'store.c',
+  'tally.c',
+)

@@ -1,0 +1,13 @@
+/* Leave Copy Everywhere: every router stores all that passes. It is what NFD does. */
+#include "cache/scheme.h"
+
+static bool on_data(void *state __rte_unused, const struct arrival *arrival __rte_unused)
+{
+	return true;
+}
+
+const struct scheme scheme_lce = {
+	.name = "lce",
+	.summary = "store every Data that passes",
+	.on_data = on_data,
+};

@@ -1,0 +1,223 @@
+#include "cache/store.h"
+
+/* No Data is smaller: a name of one byte and an empty signature. */
+#define SMALLEST_DATA 14
+#define LARGEST_BLOCK (9 * KIB)
+/* Bounds one insertion's work. The largest Data needs the room of fewer small ones than this. */
+#define MAX_EVICTIONS 1024
+/* The count is 16 bits wide. */
+#define MAX_BORROWERS 60000
+
+typedef struct rte_mbuf_ext_shared_info loan;
+
+static size_t loan_offset(size_t data_size)
+{
+	return RTE_ALIGN_CEIL(sizeof(struct stored) + data_size, _Alignof(loan));
+}
+
+static size_t block_size(size_t data_size)
+{
+	return data_size < STORE_LENDS_FROM ? sizeof(struct stored) + data_size
+	                                    : loan_offset(data_size) + sizeof(loan);
+}
+
+/* The store holds one count itself, so no borrower's release reaches 0 and calls back. */
+static loan *loan_of(struct stored *stored)
+{
+	return (loan *)((uint8_t *)stored + loan_offset(stored->size));
+}
+
+static bool is_borrowed(struct stored *stored)
+{
+	/* Pairs with the release in rte_mbuf_ext_refcnt_update, as a borrower is freed. */
+	return stored->size >= STORE_LENDS_FROM &&
+	       __atomic_load_n(&loan_of(stored)->refcnt, __ATOMIC_ACQUIRE) > 1;
+}
+
+bool store_init(struct store *store, size_t max_entries, size_t max_bytes, struct name_table *table,
+                struct placement placement)
+{
+	size_t entries = RTE_MIN(max_entries, max_bytes / SMALLEST_DATA);
+	size_t overhead = sizeof(struct stored) + sizeof(loan) + CACHE_LINE;
+	size_t blocks = RTE_MIN(max_bytes + entries * overhead, entries * LARGEST_BLOCK);
+
+	*store = (struct store){.table = table, .max_entries = entries, .max_bytes = max_bytes};
+	/* An eighth more lets the gaps between blocks be, without evicting ahead of the bounds. */
+	if (!arena_init(&store->arena, blocks + blocks / 8 + RTE_DIM(store->rings) * CACHE_LINE,
+	                placement))
+		return false;
+	for (size_t i = 0; i < RTE_DIM(store->rings); i++) {
+		uint32_t head = arena_take(&store->arena, sizeof(struct stored));
+
+		store->rings[i] = store_at(store, head)->older = store_at(store, head)->newer =
+			head;
+	}
+	return true;
+}
+
+void store_free(struct store *store)
+{
+	arena_free(&store->arena);
+}
+
+static void release_returned(struct store *store)
+{
+	for (uint32_t *link = &store->lent; *link;) {
+		uint32_t ref = *link;
+		struct stored *stored = store_at(store, ref);
+
+		if (is_borrowed(stored)) {
+			link = &stored->older;
+			continue;
+		}
+		*link = stored->older;
+		arena_release(&store->arena, ref);
+	}
+}
+
+/* Takes the entry out of the store, and leaves its block to the caller. */
+static void detach(struct store *store, struct stored *stored)
+{
+	name_table_erase(store->table, stored->hash, arena_ref(&store->arena, stored));
+	store_unlink(store, stored);
+	RELAXED_ADD(store->entries, -1);
+	RELAXED_ADD(store->bytes, -(uint64_t)stored->size);
+}
+
+static void release(struct store *store, struct stored *stored)
+{
+	uint32_t ref = arena_ref(&store->arena, stored);
+
+	if (unlikely(is_borrowed(stored))) {
+		stored->older = store->lent;
+		store->lent = ref;
+	} else {
+		arena_release(&store->arena, ref);
+	}
+}
+
+void store_erase(struct store *store, struct stored *stored)
+{
+	detach(store, stored);
+	release(store, stored);
+}
+
+/* Detaches and returns the entry that should go first, or NULL. */
+static struct stored *take_victim(struct store *store, bool even_pinned)
+{
+	for (unsigned ring = 0; ring <= even_pinned; ring++) {
+		uint32_t oldest = store_at(store, store->rings[ring])->newer;
+
+		if (oldest != store->rings[ring]) {
+			detach(store, store_at(store, oldest));
+			RELAXED_ADD(store->evictions, 1);
+			return store_at(store, oldest);
+		}
+	}
+	return NULL;
+}
+
+bool store_evict(struct store *store)
+{
+	struct stored *victim = take_victim(store, true);
+
+	if (victim)
+		release(store, victim);
+	return victim != NULL;
+}
+
+static bool is_within_bounds(const struct store *store, size_t size)
+{
+	return store->entries < store->max_entries && store->bytes + size <= store->max_bytes;
+}
+
+static uint32_t take_free_block(struct store *store, size_t size)
+{
+	uint32_t ref = arena_take(&store->arena, size);
+
+	if (ref || !store->lent)
+		return ref;
+	release_returned(store);
+	return arena_take(&store->arena, size);
+}
+
+static uint32_t make_room(struct store *store, const struct store_item *item)
+{
+	size_t size = block_size(item->size);
+
+	for (unsigned evictions = 0; evictions < MAX_EVICTIONS; evictions++) {
+		uint32_t ref =
+			is_within_bounds(store, item->size) ? take_free_block(store, size) : 0;
+
+		if (ref)
+			return ref;
+		struct stored *victim = take_victim(store, item->pinned);
+
+		if (!victim)
+			break;
+		/* Taking the victim's block as it is leaves its neighbours' lines untouched. */
+		if (victim->tag.lines == arena_lines_for(size) &&
+		    is_within_bounds(store, item->size) && !is_borrowed(victim))
+			return arena_ref(&store->arena, victim);
+		release(store, victim);
+	}
+	return 0;
+}
+
+struct stored *store_insert(struct store *store, const struct store_item *item)
+{
+	uint32_t ref = item->size <= store->max_bytes ? make_room(store, item) : 0;
+
+	if (unlikely(!ref))
+		return NULL;
+	if (unlikely(!name_table_insert(store->table, item->hash, ref))) {
+		arena_release(&store->arena, ref);
+		return NULL;
+	}
+	struct stored *stored = store_at(store, ref);
+
+	stored->hash = item->hash;
+	stored->fresh_until_ns = item->fresh_until_ns;
+	stored->size = (uint16_t)item->size;
+	stored->name_size = (uint16_t)item->name.size;
+	stored->key_size = (uint16_t)item->key_size;
+	stored->name_at = (uint8_t)(item->name.bytes - item->wire);
+	stored->pinned = item->pinned;
+	memcpy(stored->wire, item->wire, item->size);
+	if (item->size >= STORE_LENDS_FROM)
+		*loan_of(stored) = (loan){.refcnt = 1};
+	store_link(store, stored);
+	RELAXED_ADD(store->entries, 1);
+	RELAXED_ADD(store->bytes, item->size);
+	return stored;
+}
+
+bool store_lend(struct stored *stored, struct rte_mbuf *borrower)
+{
+	loan *shared = loan_of(stored);
+
+	if (rte_mbuf_ext_refcnt_read(shared) >= MAX_BORROWERS)
+		return false;
+	rte_mbuf_ext_refcnt_update(shared, 1);
+	/* Only devices that address memory as the process does are given lent Data. */
+	rte_pktmbuf_attach_extbuf(borrower, stored->wire, (uintptr_t)stored->wire, stored->size,
+	                          shared);
+	borrower->pkt_len = borrower->data_len = stored->size;
+	return true;
+}
+
+void store_prefetch_victims(const struct store *store, unsigned count)
+{
+	if (store->entries + count <= store->max_entries)
+		return;
+	uint32_t ref = store_at(store, store->rings[0])->newer;
+
+	for (; count > 0 && ref != store->rings[0]; count--) {
+		const struct stored *victim = store_at(store, ref);
+
+		prefetch(name_table_home(store->table, victim->hash));
+		prefetch_lines(victim, CACHE_LINE,
+		               RTE_MIN(sizeof(*victim) + victim->size, 4 * CACHE_LINE));
+		ref = victim->newer;
+	}
+}

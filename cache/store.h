@@ -1,0 +1,134 @@
+/*
+ * One worker's shard of the content store: Data in blocks of its own size, bounded in entries and
+ * in bytes, evicted least recently used first. Only that worker calls it.
+ *
+ * The store copies Data out of packet buffers, so it never holds one. Large Data goes back out
+ * without a copy: its block is lent, and outlives its eviction until the last borrower is done.
+ */
+#pragma once
+
+#include <rte_mbuf.h>
+
+#include "lookup/base/arena.h"
+#include "lookup/name.h"
+#include "lookup/name_table.h"
+
+/* Below this size, a copy is cheaper than a second buffer and an atomic count. */
+#define STORE_LENDS_FROM 1536
+
+struct stored {
+	struct arena_tag tag;
+	uint64_t hash; /* Of the key. */
+	uint64_t fresh_until_ns;
+	uint32_t older, newer;
+	uint16_t size, name_size;
+	/* The key is the name, or the prefix of it for which a CanBePrefix Interest asked. */
+	uint16_t key_size;
+	uint8_t name_at;
+	bool pinned;
+	uint8_t wire[];
+};
+
+struct store {
+	struct arena arena;
+	struct name_table *table;
+	uint32_t rings[2]; /* The heads of the unpinned and the pinned entries, by recency. */
+	uint32_t lent;     /* Blocks that are evicted, and still borrowed. */
+	uint64_t entries, bytes, evictions;
+	uint64_t max_entries, max_bytes;
+};
+
+/* An encoded Data, with `name` pointing into it. */
+struct store_item {
+	const uint8_t *wire;
+	size_t size;
+	struct name name;
+	size_t key_size;
+	uint64_t hash;
+	uint64_t fresh_until_ns;
+	bool pinned; /* Only other pinned Data may evict it. */
+};
+
+/* `max_bytes` counts whole Data packets. */
+bool store_init(struct store *store, size_t max_entries, size_t max_bytes, struct name_table *table,
+                struct placement placement);
+/* Nothing is still borrowed. */
+void store_free(struct store *store);
+
+/* Nothing is stored under the item's key. Evicts as needed; returns NULL if that cannot help. */
+struct stored *store_insert(struct store *store, const struct store_item *item);
+void store_erase(struct store *store, struct stored *stored);
+/* Evicts the least recently used entry, the pinned last. Returns false if there is none. */
+bool store_evict(struct store *store);
+
+/*
+ * Makes a fresh buffer refer to the entry's Data, which has STORE_LENDS_FROM bytes or more. Any
+ * thread may free that buffer. Returns false if too many refer to it already.
+ */
+bool store_lend(struct stored *stored, struct rte_mbuf *borrower);
+
+/* Prefetches what the next `count` insertions into a full store will evict. */
+void store_prefetch_victims(const struct store *store, unsigned count);
+
+static inline struct stored *store_at(const struct store *store, uint32_t ref)
+{
+	return arena_at(&store->arena, ref);
+}
+
+static inline struct name stored_name(const struct stored *stored)
+{
+	return (struct name){stored->wire + stored->name_at, stored->name_size};
+}
+
+static inline bool stored_has_key(const struct stored *stored, uint64_t hash, struct name key)
+{
+	return stored->hash == hash && stored->key_size == key.size &&
+	       memcmp(stored->wire + stored->name_at, key.bytes, key.size) == 0;
+}
+
+static inline void store_unlink(struct store *store, const struct stored *stored)
+{
+	store_at(store, stored->older)->newer = stored->newer;
+	store_at(store, stored->newer)->older = stored->older;
+}
+
+/* A ring's head is newer than its newest entry, and older than its oldest. */
+static inline void store_link(struct store *store, struct stored *stored)
+{
+	struct stored *head = store_at(store, store->rings[stored->pinned]);
+
+	stored->newer = store->rings[stored->pinned];
+	stored->older = head->older;
+	store_at(store, head->older)->newer = arena_ref(&store->arena, stored);
+	head->older = arena_ref(&store->arena, stored);
+}
+
+/* Makes the entry the most recently used. */
+static inline void store_touch(struct store *store, struct stored *stored)
+{
+	store_unlink(store, stored);
+	store_link(store, stored);
+}
+
+/* The lines that can be fetched before the entry's size is known: its header and its name. */
+#define STORE_FIRST_LINES (2 * CACHE_LINE)
+
+/* Prefetches the rest of what a hit reads and writes. The processor streams long Data itself. */
+static inline void store_prefetch_hit(const struct store *store, const struct stored *stored)
+{
+	prefetch(store_at(store, stored->older));
+	prefetch(store_at(store, stored->newer));
+	prefetch_lines(stored, STORE_FIRST_LINES,
+	               RTE_MIN(sizeof(*stored) + stored->size, 8 * CACHE_LINE));
+}
+
+/* How full the shard is, from 0 to 1, by whichever bound is nearer. */
+static inline float store_occupancy(const struct store *store)
+{
+	if (store->entries >= store->max_entries)
+		return 1;
+	float by_entries = (float)(int64_t)store->entries / (float)(int64_t)store->max_entries;
+	float by_bytes = (float)(int64_t)store->bytes / (float)(int64_t)store->max_bytes;
+
+	return by_entries > by_bytes ? by_entries : by_bytes;
+}
