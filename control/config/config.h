@@ -1,0 +1,72 @@
+/*
+ * The daemon's configuration, read and checked whole before anything starts. docs/configuration.md
+ * describes every key. Control thread only. A struct config owns all that it points to.
+ */
+#pragma once
+
+#include "cache/scheme.h"
+#include "dataplane/faces/address.h"
+#include "dataplane/faces/port_spec.h"
+#include "dataplane/sizes.h"
+#include "lookup/uri.h"
+
+/* `line` is where an item stands in the file, for errors found later. It is 0 for a default. */
+struct config_listener {
+	struct address address;
+	unsigned line;
+};
+
+struct config_port {
+	struct port_spec spec;
+	unsigned line;
+};
+
+struct config_face {
+	char *name;
+	struct address remote;
+	const struct config_port *port; /* NULL for a kernel socket. */
+	unsigned mtu;                   /* 0 for the link's. */
+	unsigned line;
+};
+
+struct config_route {
+	struct name prefix; /* With TLV_SLACK after it. */
+	const struct config_face *face;
+	uint64_t cost;
+	unsigned line;
+};
+
+struct config {
+	char *path; /* For messages. NULL when there is no file. */
+	char *node;
+	struct sizes sizes;
+	struct scheme_choice scheme;
+
+	bool busy_poll;
+	unsigned *cpus; /* One for each worker, or NULL to let the daemon choose. */
+	bool hugepages; /* Use them if enough are free. */
+	char **eal;
+	size_t eal_count;
+
+	struct config_listener *listeners;
+	size_t listener_count;
+	bool default_listeners; /* The file has no `listen`, so the daemon chooses; the list is
+	                           empty. */
+	char *control;          /* NULL to let the daemon choose. */
+	unsigned control_line;
+	struct config_listener *http; /* NULL for none. */
+
+	struct config_port *ports;
+	size_t port_count;
+	struct config_face *faces;
+	size_t face_count;
+	struct config_route *routes;
+	size_t route_count;
+};
+
+/*
+ * With a NULL path, gives the defaults. An error reads "FILE:LINE: key.path: cause", and leaves
+ * nothing to free.
+ */
+bool config_load(struct config *config, const char *path, struct error *error);
+void config_free(struct config *config);

@@ -1,0 +1,6 @@
+sources += files(
+  'faces/address.c',
+  'wire/build.c',
+  'wire/lp.c',
+  'wire/packet.c',
+)
