@@ -1,1 +1,17 @@
-sources += files()
+sources += files(
+  'config/cache.c',
+  'config/config.c',
+  'config/faces.c',
+  'config/ports.c',
+  'config/routes.c',
+  'config/sockets.c',
+  'text/document.c',
+  'text/fields.c',
+  'text/file.c',
+  'text/number.c',
+  'text/quote.c',
+  'text/syntax.c',
+  'text/utf8.c',
+  'text/value.c',
+  'text/words.c',
+)

@@ -1,0 +1,165 @@
+#include "control/config/config.h"
+
+#include <limits.h>
+#include <sched.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "control/config/sections.h"
+#include "control/text/quote.h"
+#include "lookup/base/memory.h"
+
+#define MAX_EAL_ARGUMENTS 256
+#define MAX_PIT_ENTRIES 64000000
+#define MAX_FACES_LIMIT 65536
+#define MAX_ROUTES_LIMIT 64000000
+
+static bool read_cpus(struct value list, void *object, struct error *error)
+{
+	struct config *config = object;
+	size_t count = 0;
+
+	config->cpus = list_allocate(list, sizeof(*config->cpus), MAX_WORKERS, NULL, error);
+	if (!config->cpus)
+		return false;
+	for (struct items items = value_items(list); items_next(&items);) {
+		uint64_t cpu;
+
+		if (!value_count(items.item, 0, CPU_SETSIZE - 1, &cpu, error))
+			return false;
+		config->cpus[count++] = (unsigned)cpu;
+	}
+	return count == config->sizes.workers ||
+	       value_fail(list, error,
+	                  "lists %zu, but workers is %zu; give one CPU for each worker", count,
+	                  config->sizes.workers);
+}
+
+static bool read_hugepages(struct value value, void *object, struct error *error)
+{
+	static const char *const choices[] = {"auto", "off"};
+	struct config *config = object;
+	size_t choice;
+
+	config->hugepages = !value_is_off(value);
+	return !config->hugepages || value_word(value, WORDS(choices), &choice, error);
+}
+
+static bool read_eal(struct value list, void *object, struct error *error)
+{
+	struct config *config = object;
+
+	config->eal = list_allocate(list, sizeof(*config->eal), MAX_EAL_ARGUMENTS, NULL, error);
+	if (!config->eal)
+		return false;
+	for (struct items items = value_items(list); items_next(&items);) {
+		const char *text;
+
+		if (!value_text(items.item, &text, error))
+			return false;
+		if (text[0] == '-' && (text[strcspn(text, " =")] == ' ' || strstr(text, " -")))
+			return value_fail(
+				items.item, error,
+				"%s is several arguments; make each an item, as in [-n, 4]",
+				QUOTE(text));
+		config->eal[config->eal_count++] = heap_text(text);
+	}
+	return true;
+}
+
+static bool read_limits(struct value map, void *object, struct error *error)
+{
+	static const struct field fields[] = {
+		{"pit", AS_COUNT(struct sizes, pit_entries, 1, MAX_PIT_ENTRIES)},
+		{"faces", AS_COUNT(struct sizes, faces, 2, MAX_FACES_LIMIT)},
+		{"routes", AS_COUNT(struct sizes, routes, 1, MAX_ROUTES_LIMIT)},
+	};
+	struct sizes *sizes = &((struct config *)object)->sizes;
+
+	return FIELDS_READ(map, fields, sizes, error) &&
+	       (sizes->pit_entries >= sizes->workers ||
+	        value_fail(value_get(map, "pit"), error,
+	                   "each worker needs an entry; give at least %zu", sizes->workers));
+}
+
+static const char *const polls[] = {[false] = "sleep", [true] = "busy"};
+
+/* A key comes after those that it depends on. */
+static const struct field sections[] = {
+	{"node", AS_TEXT(struct config, node, CONFIG_MAX_NAME)},
+	{"workers", AS_COUNT(struct config, sizes.workers, 1, MAX_WORKERS)},
+	{"poll", AS_WORD(struct config, busy_poll, polls)},
+	{"cpus", .read = read_cpus},
+	{"hugepages", .read = read_hugepages},
+	{"eal", .read = read_eal},
+	{"listen", .read = config_read_listen},
+	{"control", .read = config_read_control},
+	{"http", .read = config_read_http},
+	{"cache", .read = config_read_cache},
+	{"limits", .read = read_limits},
+	{"ports", .read = config_read_ports},
+	{"faces", .read = config_read_faces},
+	{"routes", .read = config_read_routes},
+};
+
+static struct config defaults(void)
+{
+	char host[HOST_NAME_MAX + 1] = "";
+	bool named = gethostname(host, sizeof(host) - 1) == 0 && *host && !text_has_control(host);
+
+	return (struct config){
+		.node = heap_text(named ? host : "larder"),
+		.sizes = {.workers = 1,
+	                  .cache_entries = 65536,
+	                  .cache_bytes = 512 * MIB,
+	                  .pit_entries = 131072,
+	                  .faces = 1024,
+	                  .routes = 2097152},
+		.scheme = scheme_choose(schemes[0]),
+		.hugepages = true,
+		.default_listeners = true,
+	};
+}
+
+bool config_load(struct config *config, const char *path, struct error *error)
+{
+	struct document document;
+
+	*config = defaults();
+	if (!path)
+		return true;
+	config->path = heap_text(path);
+	bool valid = document_load(&document, path, error) &&
+	             FIELDS_READ(document_root(&document), sections, config, error);
+
+	document_free(&document);
+	if (!valid)
+		config_free(config);
+	return valid;
+}
+
+void config_free(struct config *config)
+{
+	for (size_t i = 0; i < config->eal_count; i++)
+		free(config->eal[i]);
+	for (size_t i = 0; i < config->port_count; i++) {
+		free(config->ports[i].spec.name);
+		free(config->ports[i].spec.device);
+		free(config->ports[i].spec.args);
+	}
+	for (size_t i = 0; i < config->face_count; i++)
+		free(config->faces[i].name);
+	for (size_t i = 0; i < config->route_count; i++)
+		free((void *)config->routes[i].prefix.bytes);
+	free(config->path);
+	free(config->node);
+	free(config->cpus);
+	free(config->eal);
+	free(config->listeners);
+	free(config->control);
+	free(config->http);
+	free(config->ports);
+	free(config->faces);
+	free(config->routes);
+	*config = (struct config){0};
+}

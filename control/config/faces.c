@@ -1,0 +1,108 @@
+/* The `faces` section. */
+#include "control/config/sections.h"
+#include "control/text/quote.h"
+
+struct draft {
+	struct config_face face;
+	const struct config *config;
+};
+
+static bool read_remote(struct value value, void *object, struct error *error)
+{
+	struct address *remote = &((struct draft *)object)->face.remote;
+
+	if (!config_read_address(value, remote, error))
+		return false;
+	if (remote->transport == TRANSPORT_UNIX)
+		return value_fail(value, error,
+		                  "a remote is udp://, tcp:// or ether://; a Unix socket goes in "
+		                  "`listen`");
+	if (remote->transport != TRANSPORT_ETHER &&
+	    (address_is_any(remote) || address_is_multicast(remote)))
+		return value_fail(value, error, "the address is %s; give the peer's own",
+		                  address_is_any(remote) ? "unspecified" : "multicast");
+	return true;
+}
+
+static bool read_port(struct value value, void *object, struct error *error)
+{
+	struct draft *draft = object;
+	const struct config *config = draft->config;
+	const char *name;
+
+	if (draft->face.remote.transport != TRANSPORT_ETHER)
+		return value_fail(
+			value, error,
+			"only an ether:// face has a port; a UDP or TCP port number goes in "
+			"`remote`, as in udp://192.0.2.1:6363");
+	if (!value_text(value, &name, error))
+		return false;
+	for (size_t i = 0; i < config->port_count; i++)
+		if (strcmp(config->ports[i].spec.name, name) == 0)
+			draft->face.port = &config->ports[i];
+	if (config->port_count == 0)
+		return value_fail(value, error, "unknown %s; add it to `ports`", QUOTE(name));
+	return draft->face.port ||
+	       words_refuse(WORDS_OF(config->ports, config->port_count), name, error) ||
+	       value_blame(value, error);
+}
+
+static bool settle_port(struct value map, struct draft *draft, struct error *error)
+{
+	const struct config *config = draft->config;
+
+	if (draft->face.port || draft->face.remote.transport != TRANSPORT_ETHER)
+		return true;
+	if (config->port_count == 1) {
+		draft->face.port = config->ports;
+		return true;
+	}
+	error_format(error, "an ether:// face needs a port; %s",
+	             config->port_count > 0 ? "choose " : "add one to `ports`");
+	words_append(WORDS_OF(config->ports, config->port_count), error);
+	return value_blame(value_get(map, "port"), error);
+}
+
+static const struct field fields[] = {
+	{"name", AS_TEXT(struct draft, face.name, CONFIG_MAX_NAME), .required = true},
+	{"remote", .read = read_remote, .required = true},
+	{"port", .read = read_port},
+	{"mtu", AS_COUNT(struct draft, face.mtu, CONFIG_MIN_MTU, CONFIG_MAX_MTU)},
+};
+
+static int compare_names(const void *left, const void *right)
+{
+	return strcmp(((const struct config_face *)left)->name,
+	              ((const struct config_face *)right)->name);
+}
+
+static int compare_links(const void *left, const void *right)
+{
+	const struct config_face *first = left;
+	const struct config_face *second = right;
+
+	if (first->port != second->port)
+		return (uintptr_t)first->port < (uintptr_t)second->port ? -1 : 1;
+	return config_compare_addresses(&first->remote, &second->remote);
+}
+
+bool config_read_faces(struct value list, void *object, struct error *error)
+{
+	struct config *config = object;
+	size_t size = sizeof(*config->faces);
+
+	config->faces = list_allocate(list, size, config->sizes.faces, "limits.faces", error);
+	if (!config->faces)
+		return false;
+	for (struct items items = value_items(list); items_next(&items);) {
+		struct draft draft = {.face.line = value_line(items.item), .config = config};
+		bool valid = FIELDS_READ(items.item, fields, &draft, error) &&
+		             settle_port(items.item, &draft, error);
+
+		config->faces[config->face_count++] = draft.face;
+		if (!valid)
+			return false;
+	}
+	return list_check_unique(list, config->faces, size, compare_names, "name", error) &&
+	       list_check_unique(list, config->faces, size, compare_links, "remote", error);
+}

@@ -1,0 +1,31 @@
+/*
+ * The readers of the configuration's sections, for config.c's table. Each is given the struct
+ * config, in which the keys above its own in that table are already read. Control thread only.
+ */
+#pragma once
+
+#include "control/config/config.h"
+#include "control/text/fields.h"
+
+#define CONFIG_MAX_NAME 255
+#define CONFIG_MIN_MTU 256
+#define CONFIG_MAX_MTU 9088
+
+value_reader config_read_cache;
+value_reader config_read_listen, config_read_control, config_read_http;
+value_reader config_read_ports;
+value_reader config_read_faces;
+value_reader config_read_routes;
+
+/* A FaceUri. A host's name is looked up, which may block. */
+bool config_read_address(struct value value, struct address *address, struct error *error);
+
+/*
+ * Makes `text`, which stands at `value`, the whole path of a Unix socket that the configuration has
+ * not yet used. The caller frees `*path`, even after a failure.
+ */
+bool config_socket_path(const struct config *config, struct value value, const char *text,
+                        char **path, struct error *error);
+
+/* A total order, in which only equal addresses tie. */
+int config_compare_addresses(const struct address *left, const struct address *right);
