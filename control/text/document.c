@@ -307,6 +307,21 @@ static bool check_directives(struct builder *builder, const struct text *text, s
 	return true;
 }
 
+/* libyaml refuses a tab even on a line that is blank or only a comment. */
+static void untab_blank_lines(struct text *text)
+{
+	for (char *tab = text->bytes; (tab = strchr(tab, '\t'));) {
+		char *after = tab + strspn(tab, " \t");
+		const char *start = tab;
+
+		while (start > text->bytes && start[-1] == ' ')
+			start--;
+		if ((start == text->bytes || start[-1] == '\n') && strchr("\n#", *after))
+			memset(tab, ' ', (size_t)(after - tab));
+		tab = after;
+	}
+}
+
 bool document_load(struct document *document, const char *path, struct error *error)
 {
 	struct builder builder = {.document = document};
@@ -315,6 +330,7 @@ bool document_load(struct document *document, const char *path, struct error *er
 	*document = (struct document){0};
 	if (!text_read(&text, path, DOCUMENT_MAX_SIZE, error))
 		return false;
+	untab_blank_lines(&text);
 	builder.most_weight = DOCUMENT_GROWTH * text.size + DOCUMENT_ALLOWANCE;
 	bool valid = check_directives(&builder, &text, error) && parse(&builder, &text, error);
 

@@ -115,8 +115,9 @@ static size_t read_character(const struct encoding *encoding, const char *at, co
 {
 	size_t width = encoding->width;
 
+	*character = (uint8_t)*at;
 	if (width == 1)
-		return utf8_read(at, end, character);
+		return *character < 0x80 ? 1 : utf8_read(at, end, character);
 	if ((size_t)(end - at) < width)
 		return 0;
 	*character = read_unit(encoding, at);

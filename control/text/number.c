@@ -129,7 +129,7 @@ static wide multiply(const char *plain, uint64_t unit, bool *whole)
 			digits += product > 0;
 			power -= at > point;
 		} else {
-			*whole &= *at == '0';
+			*whole &= at < point || *at == '0';
 			power += at < point;
 		}
 	}

@@ -25,6 +25,12 @@ static bool is_invisible(uint32_t character)
 	return false;
 }
 
+/* A letter with one of these looks the same as a single accented letter, and is not equal to it. */
+static bool is_combining(uint32_t character)
+{
+	return character >= 0x300 && character <= 0x36f;
+}
+
 static size_t read_character(const char *text, uint32_t *character)
 {
 	return utf8_read(text, text + strnlen(text, UTF8_MAX), character);
@@ -44,7 +50,7 @@ static char *put_character(char *at, const char **text)
 		return at + snprintf(at, ESCAPE_ROOM, "\\%c", "\"\\nrt"[known - special]);
 	if (size == 0 || (size == 1 && unicode_is_control(character)))
 		return at + snprintf(at, ESCAPE_ROOM, "\\x%02x", (uint8_t)*start);
-	if (unicode_is_control(character) || is_invisible(character))
+	if (unicode_is_control(character) || is_invisible(character) || is_combining(character))
 		return at + snprintf(at, ESCAPE_ROOM, "\\u%04x", (uint16_t)character);
 	return mempcpy(at, start, size);
 }
@@ -72,6 +78,8 @@ struct quoted quote_path(const char *path)
 	size_t length = strlen(path);
 	size_t cut = length > PATH_SHOWN ? length - PATH_SHOWN : 0;
 
+	while (cut > 0 && utf8_continues(path[cut]))
+		cut++;
 	put_text(stpcpy(quoted.text, cut ? "..." : ""), path + cut, PATH_SHOWN);
 	return quoted;
 }
@@ -87,4 +95,15 @@ bool text_has_control(const char *text)
 		text += size;
 	}
 	return false;
+}
+
+bool text_has_invisible_edge(const char *text)
+{
+	const char *last = text + strlen(text);
+	uint32_t character;
+
+	while (last > text && utf8_continues(*--last))
+		continue;
+	return (read_character(text, &character) && is_invisible(character)) ||
+	       (read_character(last, &character) && is_invisible(character));
 }

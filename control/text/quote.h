@@ -20,4 +20,8 @@ struct quoted quote_path(const char *path);
 #define QUOTE(words) (quote_text(words).text)
 #define QUOTE_PATH(path) (quote_path(path).text)
 
+/* Bytes that are not UTF-8 count too. */
 bool text_has_control(const char *text);
+
+/* Whether it begins or ends with a no-break space or the like, as text from a web page may. */
+bool text_has_invisible_edge(const char *text);

@@ -1,7 +1,9 @@
 #include "control/text/syntax.h"
 
+#include <ctype.h>
 #include <string.h>
 
+#define KEY_VALUE "write \"key: value\", with a space after the colon"
 #define QUOTE_IT "put a value that holds [ ] { } or a comma in quotes"
 
 /* By a part of libyaml's own wording. */
@@ -13,7 +15,7 @@ static const struct hint {
 	{"mapping values are not allowed",
          "check the indentation and the line above, and put a value that holds \": \" in quotes",
          false},
-	{"could not find expected ':'", "write \"key: value\", with a space after the colon", true},
+	{"could not find expected ':'", KEY_VALUE, true},
 	{"expected ',' or '}'", "close the {, put commas between its keys, and " QUOTE_IT, false},
 	{"expected ',' or ']'", "close the [, put commas between its items, and " QUOTE_IT, false},
 	{"expected key", "indent the keys of one section alike, and " QUOTE_IT, false},
@@ -41,19 +43,43 @@ static const char *start_of_line(const struct text *text, size_t line)
 	return at;
 }
 
-/* What is wrong with the white space of a line that failed, or NULL. */
-static const char *explain_spacing(const char *line, const yaml_parser_t *parser)
+static bool line_has(const char *line, const char *part)
 {
-	const char *end = strchrnul(line, '\n');
-	size_t column = parser->problem_mark.column;
+	return memmem(line, strcspn(line, "\n"), part, strlen(part)) != NULL;
+}
 
+/* What is wrong with the white space of a line that failed at `column`, or NULL. */
+static const char *explain_spacing(const char *line, size_t column)
+{
 	if (line[strspn(line, " ")] == '\t')
 		return "a tab indents this line; YAML is indented with spaces";
-	if (column < (size_t)(end - line) && line[column] == '\t')
+	if (column < strcspn(line, "\n") && line[column] == '\t')
 		return "YAML allows no tab here; use a space";
-	if (memmem(line, (size_t)(end - line), "\u00a0", 2))
+	if (line_has(line, "\u00a0"))
 		return "this line has a no-break space (U+00A0); use a plain space";
+	if (strncmp(line, "```", 3) == 0)
+		return "this is a Markdown fence; remove the lines with ```";
 	return NULL;
+}
+
+/*
+ * A line such as "workers:4" is one word to YAML, which runs on until the next key. Returns the
+ * last line above `line` that is not blank, if it is such a line, or else 0.
+ */
+static unsigned find_run_on(const struct text *text, unsigned line)
+{
+	for (const char *at = start_of_line(text, line); line-- > 1;) {
+		const char *end = at - 1;
+		const char *before = memrchr(text->bytes, '\n', (size_t)(end - text->bytes));
+
+		at = before ? before + 1 : text->bytes;
+		if (at + strspn(at, " ") != end)
+			return line_has(at, ": ") || line_has(at, ":\t") || end[-1] == ':' ||
+			                       !isalpha((uint8_t)at[strspn(at, " -")])
+			               ? 0
+			               : line;
+	}
+	return 0;
 }
 
 static unsigned explain_character(const yaml_parser_t *parser, const struct text *text,
@@ -72,12 +98,14 @@ unsigned syntax_explain(const yaml_parser_t *parser, const struct text *text, st
 	unsigned last = text_line_at(text, text->size > 0 ? text->size - 1 : 0);
 	unsigned line = RTE_MIN((unsigned)parser->problem_mark.line + 1, last);
 	unsigned began = RTE_MIN((unsigned)parser->context_mark.line + 1, last);
-	const char *spacing = explain_spacing(start_of_line(text, line), parser);
+	unsigned run_on = strstr(problem, "mapping values") ? find_run_on(text, line) : 0;
+	const char *spacing = explain_spacing(start_of_line(text, run_on ? run_on : line),
+	                                      parser->problem_mark.column);
 	const struct hint *hint = hints;
 
-	if (spacing) {
-		error_format(error, "%s", spacing);
-		return line;
+	if (spacing || run_on) {
+		error_format(error, "%s", spacing ? spacing : KEY_VALUE);
+		return run_on ? run_on : line;
 	}
 	while (hint < hints + RTE_DIM(hints) && !strstr(problem, hint->problem))
 		hint++;

@@ -20,7 +20,7 @@ size_t utf8_read(const char *at, const char *end, uint32_t *character)
 		return 0;
 	*character = lead & (0x7fU >> size);
 	for (size_t i = 1; i < size; i++) {
-		if (((uint8_t)at[i] & 0xc0) != 0x80)
+		if (!utf8_continues(at[i]))
 			return 0;
 		*character = *character << 6 | ((uint8_t)at[i] & 0x3f);
 	}

@@ -11,6 +11,12 @@ size_t utf8_read(const char *at, const char *end, uint32_t *character);
 /* Writes at most UTF8_MAX bytes, and returns the byte after them. */
 char *utf8_write(char *at, uint32_t character);
 
+/* Whether the byte is a character's second or later. */
+static inline bool utf8_continues(char byte)
+{
+	return ((uint8_t)byte & 0xc0) == 0x80;
+}
+
 static inline bool unicode_is_valid(uint32_t character)
 {
 	return character <= 0x10ffff && (character < 0xd800 || character > 0xdfff);

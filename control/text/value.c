@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "control/text/file.h"
 #include "control/text/number.h"
@@ -167,6 +168,10 @@ bool value_text(struct value value, const char **text, struct error *error)
 		return value_fail(value, error, "the value is empty; give one, or remove it");
 	if (text_has_control(*text))
 		return value_fail(value, error, "%s holds a control character; remove it",
+		                  QUOTE(*text));
+	if (text_has_invisible_edge(*text))
+		return value_fail(value, error,
+		                  "%s begins or ends with an invisible character; remove it",
 		                  QUOTE(*text));
 	return true;
 }

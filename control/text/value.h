@@ -34,7 +34,7 @@ bool value_blame(struct value value, struct error *error);
 #define value_fail(value, error, ...) \
 	(error_format(error, __VA_ARGS__), value_blame(value, error), false)
 
-/* Text that is not empty and has no control character. */
+/* Text that is not empty, has no control character, and no invisible one at either end. */
 bool value_text(struct value value, const char **text, struct error *error);
 /* One of `words`, in any letter case. */
 bool value_word(struct value value, struct words words, size_t *index, struct error *error);

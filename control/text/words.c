@@ -20,7 +20,10 @@ const char *words_at(struct words words, size_t index)
 bool words_find(struct words words, const char *text, size_t *index)
 {
 	for (size_t i = 0; i < words.count; i++) {
-		if (strcasecmp(words_at(words, i), text) == 0) {
+		const char *word = words_at(words, i);
+
+		/* Most words differ at once, in more than the bit that tells letter case. */
+		if ((*word | 0x20) == (*text | 0x20) && strcasecmp(word, text) == 0) {
 			*index = i;
 			return true;
 		}
