@@ -142,8 +142,8 @@ struct pit_entry *pit_insert(struct pit *pit, const struct pit_interest *interes
 	entry->key_size = name->key_size;
 	entry->depth = name->depth;
 	entry->selectors = interest->selectors;
-	entry->suppress_ms = entry->verdict = 0;
-	entry->out.face = entry->out.next = 0;
+	entry->suppress_ms = entry->marks = 0;
+	entry->out.face = entry->out.next = entry->out.suppress_ms = 0;
 	entry->in.face = entry->in.next = 0;
 	entry->in.expiry_ns = 0;
 	wheel_add(pit, entry);

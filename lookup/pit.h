@@ -39,6 +39,7 @@ struct pit_out {
 	uint64_t sent_ns, expiry_ns;
 	uint32_t next;
 	uint8_t nack_reason; /* 0 until a Nack comes. */
+	uint8_t suppress_ms; /* As the entry's, for a strategy that holds each face back apart. */
 };
 
 struct pit_entry {
@@ -50,7 +51,7 @@ struct pit_entry {
 	uint8_t name_at;
 	uint8_t selectors;
 	uint8_t suppress_ms; /* The strategy's: how long it holds retransmissions back. */
-	uint8_t verdict;     /* The pipeline's: what the rules said of the name. */
+	uint8_t marks;       /* The pipeline's. */
 	struct pit_out out;
 	struct pit_in in;
 	uint8_t interest[192];
@@ -119,6 +120,17 @@ static inline void *pit_spilled(const struct pit *pit, uint32_t ref)
 static inline struct pit_in *pit_next_in(const struct pit *pit, const struct pit_in *in)
 {
 	return pit_spilled(pit, in->next);
+}
+
+/* The face's record, if the face still waits. */
+static inline struct pit_in *pit_find_in(const struct pit *pit, struct pit_entry *entry,
+                                         uint32_t face, uint64_t now_ns)
+{
+	struct pit_in *in = &entry->in;
+
+	while (in && in->face != face)
+		in = pit_next_in(pit, in);
+	return in && in->expiry_ns > now_ns ? in : NULL;
 }
 
 static inline struct pit_out *pit_first_out(struct pit_entry *entry)

@@ -1,0 +1,204 @@
+/*
+ * A burst goes through the pipeline stage by stage. Each stage starts the memory reads that the
+ * next one needs, for every packet, so that their latencies overlap. The early stages only guess
+ * and prefetch; the last one looks again, and sees what earlier packets of the burst have changed.
+ */
+#include "dataplane/pipeline.h"
+
+static const uint8_t arrival_counters[] = {
+	[PACKET_INTEREST] = COUNT_IN_INTERESTS,
+	[PACKET_DATA] = COUNT_IN_DATA,
+	[PACKET_NACK] = COUNT_IN_NACKS,
+	[PACKET_IDLE] = COUNT_IDLE_PACKETS,
+	[PACKET_BAD_LINK] = COUNT_DROP_MALFORMED_LINK,
+	[PACKET_BAD] = COUNT_DROP_MALFORMED,
+	[PACKET_TOO_LARGE] = COUNT_DROP_TOO_LARGE,
+};
+
+static inline enum packet_kind parse_frame(const struct worker *worker, struct job *job)
+{
+	return packet_parse(&worker->forwarder->key, frame_bytes(job->frame), job->frame->data_len,
+	                    &job->packet);
+}
+
+/*
+ * Takes a piece. If it completes its packet, the job's frame becomes that packet. Pieces may arrive
+ * on any queue, so they too have an owner.
+ */
+static bool reassemble(struct worker *worker, struct job *job)
+{
+	const struct forwarder *forwarder = worker->forwarder;
+	const struct lp_frame *piece = &job->packet.link;
+	const struct partial_key key = {piece->piece.sequence - piece->piece.index, job->face->id,
+	                                frame_label(job->frame)->sender};
+	uint64_t hash =
+		fold_multiply(key.first_sequence ^ forwarder->key.word,
+	                      ((uint64_t)key.face << 32 | key.sender) ^ forwarder->key.root);
+
+	if (forwarder_owner(forwarder, hash) != worker->index) {
+		hand_off(worker, job->frame, forwarder_owner(forwarder, hash));
+		return false;
+	}
+	struct reassembly_result result =
+		reassembly_add(&worker->reassembly, &key, hash, piece, worker->now_ns);
+
+	rte_pktmbuf_free(job->frame);
+	worker_count(worker, COUNT_DROP_REASSEMBLY, result.dropped);
+	if (!result.complete)
+		return false;
+	job->frame = frame_take(&worker->buffers, LP_MAX_HEADER + result.complete->size);
+	if (!job->frame) {
+		worker_count(worker, COUNT_DROP_NO_BUFFER, 1);
+		return false;
+	}
+	frame_reset(job->frame, reassembly_write(result.complete, frame_bytes(job->frame)));
+	*frame_label(job->frame) = (struct frame_label){.face = key.face, .flags = FRAME_COUNTED};
+	worker_count(worker, COUNT_REASSEMBLED, 1);
+	return true;
+}
+
+/* Parses and counts the job's frame. Returns false if that is the end of it here. */
+static inline bool receive(struct worker *worker, struct job *job)
+{
+	struct frame_label *label = frame_label(job->frame);
+	bool is_new = !(label->flags & FRAME_COUNTED);
+
+	job->kind = parse_frame(worker, job);
+	job->face = face_get(&worker->forwarder->faces, label->face);
+	if (unlikely(!job->face)) {
+		/* A producer may answer and leave before its Data has reached the right worker. */
+		if (!is_new && job->kind == PACKET_DATA)
+			return true;
+		worker_drop(worker, job->frame, COUNT_DROP_NO_FACE);
+		return false;
+	}
+	if (is_new) {
+		label->flags = FRAME_COUNTED;
+		count_on_face(worker, job->face, COUNT_IN_BYTES, job->frame->data_len);
+	}
+	if (unlikely(job->kind == PACKET_PIECE)) {
+		if (!reassemble(worker, job))
+			return false;
+		job->kind = parse_frame(worker, job);
+		is_new = true;
+	}
+	if (unlikely(job->kind > PACKET_NACK)) {
+		worker_drop(worker, job->frame, arrival_counters[job->kind]);
+		return false;
+	}
+	if (is_new)
+		count_on_face(worker, job->face, arrival_counters[job->kind], 1);
+	if (unlikely(name_scope(&job->packet.name) == SCOPE_LOCALHOST && !job->face->local)) {
+		worker_drop(worker, job->frame, COUNT_DROP_SCOPE);
+		return false;
+	}
+	return true;
+}
+
+/* Returns false if the packet has gone to the worker that owns its name. */
+static inline bool steer(struct worker *worker, struct job *job)
+{
+	unsigned owner = forwarder_owner(worker->forwarder, job->packet.name.key_hash);
+
+	if (owner == worker->index)
+		return true;
+	/* Data that may answer a prefix finds its own way. */
+	if (job->kind == PACKET_DATA && watched_prefix_depths(worker, &job->packet.name))
+		return true;
+	hand_off(worker, job->frame, owner);
+	return false;
+}
+
+static inline void prefetch_by_hash(struct worker *worker, const struct job *job,
+                                    const struct tally *tally)
+{
+	uint64_t hash = job->packet.name.key_hash;
+
+	prefetch(name_table_home(&worker->names, hash));
+	if (job->kind == PACKET_INTEREST) {
+		dead_nonces_prefetch(&worker->dead_nonces, hash, job->packet.nonce, worker->now_ns);
+		if (tally)
+			tally_prefetch(tally, popularity_key(hash));
+	} else if (tally) {
+		prefetch(scores_home(RCU_READ(worker->forwarder->scores), popularity_key(hash)));
+	}
+}
+
+/* Makes a job of each frame that this worker is to handle, and returns how many. */
+static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, unsigned count)
+{
+	const struct tally *tally = RCU_READ(worker->tally);
+	struct job *job = worker->jobs;
+
+	for (unsigned i = 0; i < count; i++)
+		prefetch_lines(frame_bytes(frames[i]), 0, 2 * CACHE_LINE);
+	for (unsigned i = 0; i < count; i++) {
+		job->frame = frames[i];
+		if (receive(worker, job) && steer(worker, job))
+			prefetch_by_hash(worker, job++, tally);
+	}
+	return job - worker->jobs;
+}
+
+static void probe_stage(struct worker *worker, unsigned count)
+{
+	unsigned data_count = 0;
+
+	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
+		struct name_probe probe =
+			name_table_probe(&worker->names, job->packet.name.key_hash);
+
+		job->candidate = name_probe_next(&probe);
+		job->route.ref = 0;
+		data_count += job->kind == PACKET_DATA;
+		if (job->candidate & PIT_REF)
+			prefetch_lines(pit_at(&worker->pit, job->candidate), 0, 4 * CACHE_LINE);
+		else if (job->candidate)
+			prefetch_lines(store_at(&worker->store, job->candidate), 0,
+			               STORE_FIRST_LINES);
+		else if (job->kind == PACKET_INTEREST)
+			fib_prefetch(&worker->forwarder->fib, &job->packet.name);
+	}
+	if (data_count > 0)
+		store_prefetch_victims(&worker->store, data_count);
+}
+
+static void follow_stage(struct worker *worker, unsigned count)
+{
+	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
+		if (job->kind != PACKET_INTEREST || job->candidate & PIT_REF)
+			continue;
+		if (job->candidate)
+			store_prefetch_hit(&worker->store,
+			                   store_at(&worker->store, job->candidate));
+		else
+			job->route = fib_guess(&worker->forwarder->fib, &job->packet.name);
+	}
+}
+
+static void act_stage(struct worker *worker, unsigned count)
+{
+	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
+		if (job->kind == PACKET_INTEREST)
+			on_interest(worker, job);
+		else if (likely(job->kind == PACKET_DATA))
+			on_data(worker, job);
+		else
+			on_nack(worker, job);
+	}
+}
+
+void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned count,
+                    uint64_t now_ns)
+{
+	const struct forwarder *forwarder = worker->forwarder;
+
+	worker->now_ns = now_ns;
+	worker->watched_depths = 0;
+	for (unsigned i = 0; i < forwarder->worker_count; i++)
+		worker->watched_depths |= RELAXED_LOAD(forwarder->workers[i]->pit.watch.depths);
+	count = parse_stage(worker, frames, count);
+	probe_stage(worker, count);
+	follow_stage(worker, count);
+	act_stage(worker, count);
+}

@@ -1,0 +1,213 @@
+#include "dataplane/faces/device.h"
+
+#include <linux/ethtool.h>
+#include <linux/sockios.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <bsd/string.h>
+#include <rte_dev.h>
+
+#include "dataplane/faces/socket_path.h"
+
+static bool ask_interface(const char *interface, unsigned long question, struct ifreq *request)
+{
+	int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	bool answered = strlcpy(request->ifr_name, interface, IF_NAMESIZE) < IF_NAMESIZE &&
+	                ioctl(fd, question, request) == 0;
+
+	close(fd);
+	return answered;
+}
+
+bool interface_is_running(const char *interface)
+{
+	struct ifreq request = {0};
+
+	return ask_interface(interface, SIOCGIFFLAGS, &request) && request.ifr_flags & IFF_RUNNING;
+}
+
+static unsigned interface_queues(const char *interface)
+{
+	struct ethtool_channels channels = {.cmd = ETHTOOL_GCHANNELS};
+	struct ifreq request = {.ifr_data = (void *)&channels};
+
+	return ask_interface(interface, SIOCETHTOOL, &request) && channels.combined_count > 0
+	               ? channels.combined_count
+	               : 1;
+}
+
+/* Checks what both kernel drivers need, since they themselves only say that they failed. */
+static bool adopt_interface(struct port *port, const struct port_spec *spec, int family,
+                            struct error *error)
+{
+	const char *name = spec->device;
+	struct ifreq request = {0};
+
+	if (!ask_interface(name, SIOCGIFMTU, &request))
+		return fail(error, "there is no interface %s; `ip link` lists them", name);
+	unsigned mtu = request.ifr_mtu;
+
+	if (spec->mtu > mtu)
+		return fail(error, "the MTU of %s is %u; raise it with: ip link set %s mtu %u",
+		            name, mtu, name, spec->mtu);
+	if (mtu < FACE_MIN_MTU)
+		return fail(error, "the MTU of %s is %u, and Larder needs %u", name, mtu,
+		            FACE_MIN_MTU);
+
+	int fd = socket(family, SOCK_RAW | SOCK_CLOEXEC, 0);
+
+	if (fd < 0 && errno == EAFNOSUPPORT)
+		return fail(error,
+		            "this kernel lacks the driver's socket family; try another `driver`");
+	if (fd < 0)
+		return fail(error, "cannot open a raw socket (%s); %s", strerror(errno),
+		            device_advice(spec));
+	close(fd);
+	strlcpy(port->interface, name, sizeof(port->interface));
+	port->mtu = spec->mtu ? spec->mtu : RTE_MIN(mtu, (unsigned)FRAME_MAX_SIZE);
+	return true;
+}
+
+static bool is_jumbo(const struct port *port)
+{
+	return port->mtu > PORT_SMALL_MTU;
+}
+
+static bool user_set(const struct port_spec *spec, const char *key)
+{
+	for (const char *at = spec->args; at; at = strchr(at, ','), at += at != NULL)
+		if (strncmp(at, key, strcspn(key, "=") + 1) == 0)
+			return true;
+	return false;
+}
+
+/* Attaches a virtual device with the user's arguments, and those of ours that they do not set. */
+static bool attach_virtual(struct port *port, const struct port_spec *spec, const char *name,
+                           char *ours, struct error *error)
+{
+	char *all = heap_text(spec->args ? spec->args : "");
+
+	for (char *rest = ours, *pair; (pair = strsep(&rest, ","));) {
+		char *longer = *pair && !user_set(spec, pair)
+		                       ? heap_format("%s%s%s", all, *all ? "," : "", pair)
+		                       : heap_text(all);
+
+		free(all);
+		all = longer;
+	}
+	bool attached = rte_eal_hotplug_add("vdev", name, all) == 0 &&
+	                rte_eth_dev_get_port_by_name(name, &port->id) == 0;
+
+	if (!attached)
+		error_format(error,
+		             "DPDK cannot make %s with \"%s\"; check `args`, and that its driver's "
+		             "package (librte-net-*) is installed",
+		             name, all);
+	free(all);
+	free(ours);
+	return attached;
+}
+
+static char *af_packet_arguments(struct port *port, const struct port_spec *spec,
+                                 struct error *error)
+{
+	if (!adopt_interface(port, spec, AF_PACKET, error))
+		return NULL;
+	unsigned frame = is_jumbo(port) ? FRAME_LARGE_SIZE : FRAME_SMALL_SIZE;
+
+	return heap_format("iface=%s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=%u", spec->device,
+	                   port->queues, frame, 16 * frame, is_jumbo(port) ? 1024 : 4096);
+}
+
+static char *af_xdp_arguments(struct port *port, const struct port_spec *spec, struct error *error)
+{
+	if (!adopt_interface(port, spec, AF_XDP, error))
+		return NULL;
+	if (is_jumbo(port)) {
+		error_format(error,
+		             "AF_XDP takes an MTU of at most %d; lower the interface's, or use "
+		             "`driver: af_packet`",
+		             PORT_SMALL_MTU);
+		return NULL;
+	}
+	/* A frame on a queue that has no socket goes to the kernel. */
+	port->queues = spec->queues ? spec->queues : interface_queues(spec->device);
+	return heap_format("iface=%s,queue_count=%u", spec->device, port->queues);
+}
+
+static char *memif_arguments(struct port *port, const struct port_spec *spec, struct error *error)
+{
+	if (!spec->client && !socket_path_prepare(spec->device, SOCK_SEQPACKET, error))
+		return NULL;
+	/* Both ends must agree on the number. */
+	port->queues = spec->queues ? spec->queues : 1;
+	port->redials = spec->client;
+	return heap_format(
+		"socket=%s,socket-abstract=no,role=%s,mac=02:00:00:00:00:0%d,bsize=%u,rsize=%d",
+		spec->device, spec->client ? "client" : "server", spec->client ? 2 : 1,
+		is_jumbo(port) ? 16384 : FRAME_SMALL_SIZE, is_jumbo(port) ? 10 : 11);
+}
+
+static bool find_pci(struct port *port, const struct port_spec *spec, struct error *error)
+{
+	if (rte_eth_dev_get_port_by_name(spec->device, &port->id) == 0)
+		return true;
+	char *path = heap_format("/sys/bus/pci/devices/%s", spec->device);
+	bool exists = access(path, F_OK) == 0;
+
+	free(path);
+	if (!exists)
+		return fail(error, "there is no PCI device %s; `lspci -D` lists them",
+		            spec->device);
+	return fail(error,
+	            "DPDK has not taken %s. Bind it with: modprobe vfio-pci && dpdk-devbind.py -b "
+	            "vfio-pci %s (not for mlx5), and install its driver's package (librte-net-*)",
+	            spec->device, spec->device);
+}
+
+bool device_attach(struct port *port, const struct port_spec *spec, unsigned workers,
+                   struct error *error)
+{
+	static const struct {
+		const char *name;
+		char *(*arguments)(struct port *port, const struct port_spec *spec,
+		                   struct error *error);
+	} drivers[] = {
+		[DRIVER_AF_PACKET] = {"net_af_packet", af_packet_arguments},
+		[DRIVER_AF_XDP] = {"net_af_xdp", af_xdp_arguments},
+		[DRIVER_MEMIF] = {"net_memif", memif_arguments},
+	};
+	char name[RTE_ETH_NAME_MAX_LEN];
+
+	port->mtu = spec->mtu ? spec->mtu : RTE_ETHER_MTU;
+	port->queues = spec->queues ? spec->queues : workers;
+	if (spec->driver == DRIVER_PCI)
+		return find_pci(port, spec, error);
+	if (spec->driver == DRIVER_VDEV)
+		return attach_virtual(port, spec, spec->device, heap_text(""), error);
+
+	char *arguments = drivers[spec->driver].arguments(port, spec, error);
+
+	snprintf(name, sizeof(name), "%s_larder%u", drivers[spec->driver].name, port->channel);
+	return arguments && attach_virtual(port, spec, name, arguments, error);
+}
+
+const char *device_advice(const struct port_spec *spec)
+{
+	switch (spec->driver) {
+	case DRIVER_AF_PACKET:
+		return "run as root, or with CAP_NET_RAW and CAP_NET_ADMIN";
+	case DRIVER_AF_XDP:
+		return "run as root, or with CAP_NET_RAW, CAP_NET_ADMIN, CAP_BPF and CAP_IPC_LOCK, "
+		       "on an "
+		       "interface that has no other XDP program; or use `driver: af_packet`";
+	case DRIVER_MEMIF:
+		return spec->client ? "start the memif server first, and check that `device` is "
+		                      "its socket"
+		                    : "check that this user may create the socket";
+	default:
+		return "check `queues`, `mtu` and `args` against the driver's guide";
+	}
+}

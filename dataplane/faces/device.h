@@ -1,0 +1,26 @@
+/*
+ * What differs between the kinds of device behind a port: how each is attached to the EAL, and what
+ * to tell a person when that fails. Control thread only.
+ */
+#pragma once
+
+#include "dataplane/faces/port.h"
+
+/*
+ * Attaches the device, and sets the port's id, mtu, interface and the queues wanted of it. A memif
+ * server has the address 02:00:00:00:00:01 and a client 02:00:00:00:00:02, unless `args` has mac=.
+ */
+bool device_attach(struct port *port, const struct port_spec *spec, unsigned workers,
+                   struct error *error);
+
+/* What to try when an attached device does not start. */
+const char *device_advice(const struct port_spec *spec);
+
+/* Whether a kernel interface is up and has a carrier. */
+bool interface_is_running(const char *interface);
+
+/*
+ * DPDK's memif driver unmaps a departed peer's rings from its interrupt thread, whoever is reading
+ * them. While an RCU is set here, it first waits for a grace period. NULL ends that.
+ */
+void memif_guard(const struct rcu *rcu);

@@ -1,0 +1,231 @@
+#include "dataplane/faces/port.h"
+
+#include "dataplane/faces/address.h"
+#include "dataplane/runtime/core.h"
+
+#define VLAN_ID_MASK 0x0fff
+/* Ethernet's shortest frame, less the checksum. Not every device pads. */
+#define SHORTEST_FRAME (RTE_ETHER_MIN_LEN - RTE_ETHER_CRC_LEN)
+/* How often a full transmit ring is tried again before its frames are dropped. */
+#define SEND_ATTEMPTS 4
+
+struct port_link *port_link_create(const struct port *port, const struct endpoint *remote)
+{
+	struct port_link *link = heap_aligned(sizeof(*link));
+	uint8_t *at = mempcpy(link->header, remote->address, RTE_ETHER_ADDR_LEN);
+
+	at = mempcpy(at, &port->mac, RTE_ETHER_ADDR_LEN);
+	if (remote->scope) {
+		at = tlv_put_big_endian(at, RTE_ETHER_TYPE_VLAN, 2);
+		at = tlv_put_big_endian(at, remote->scope, 2);
+	}
+	link->header_size = tlv_put_big_endian(at, NDN_ETHERTYPE, 2) - link->header;
+	return link;
+}
+
+static inline uint16_t read16(const uint8_t *at)
+{
+	return (uint16_t)(at[0] << 8 | at[1]);
+}
+
+/* Copies a frame that arrived in several segments into one. Takes it; may return NULL. */
+static struct rte_mbuf *make_contiguous(struct worker *worker, struct rte_mbuf *chain)
+{
+	if (chain->pkt_len > FRAME_LARGE_SIZE) {
+		worker_drop(worker, chain, COUNT_DROP_TOO_LARGE);
+		return NULL;
+	}
+	struct rte_mbuf *frame = frame_take(&worker->buffers, chain->pkt_len);
+
+	if (!frame) {
+		worker_drop(worker, chain, COUNT_DROP_NO_BUFFER);
+		return NULL;
+	}
+	uint8_t *at = frame_bytes(frame);
+
+	for (const struct rte_mbuf *segment = chain; segment; segment = segment->next)
+		at = mempcpy(at, frame_bytes(segment), segment->data_len);
+	rte_pktmbuf_free(chain);
+	return frame;
+}
+
+/* Finds the sender of an NDN frame for this port. Returns the header's size, or 0 for other frames.
+ */
+static size_t read_header(const struct port *port, const struct rte_mbuf *frame,
+                          struct endpoint *from, uint16_t *station)
+{
+	const uint8_t *bytes = frame_bytes(frame);
+	const struct rte_ether_hdr *ether = (const void *)bytes;
+	bool is_tagged = read16(bytes + RTE_ETHER_HDR_LEN - 2) == RTE_ETHER_TYPE_VLAN;
+	size_t size = RTE_ETHER_HDR_LEN + (is_tagged ? RTE_VLAN_HLEN : 0);
+	bool is_group = rte_is_multicast_ether_addr(&ether->dst_addr);
+
+	if (frame->data_len <= size || read16(bytes + size - 2) != NDN_ETHERTYPE ||
+	    !(is_group || rte_is_same_ether_addr(&ether->dst_addr, &port->mac)) ||
+	    rte_is_multicast_ether_addr(&ether->src_addr) ||
+	    rte_is_same_ether_addr(&ether->src_addr, &port->mac))
+		return 0;
+	*from = (struct endpoint){
+		.channel = port->channel,
+		.family = AF_PACKET,
+		.scope = is_tagged ? read16(bytes + RTE_ETHER_HDR_LEN) & VLAN_ID_MASK : 0};
+	memcpy(from->address, is_group ? &ether->dst_addr : &ether->src_addr, RTE_ETHER_ADDR_LEN);
+	*station = is_group ? (uint16_t)mix64(load64(bytes + 4)) : 0;
+	return size;
+}
+
+/* Leaves the NDN frame alone in its buffer, without the padding that Ethernet may have added. */
+static inline void strip(struct rte_mbuf *frame, size_t header_size)
+{
+	const uint8_t *payload = frame_bytes(frame) + header_size;
+	size_t size = frame->data_len - header_size;
+	struct tlv element;
+	const uint8_t *end = tlv_read(payload, payload + size, &element);
+
+	frame_set(frame, payload, end ? (size_t)(end - payload) : size);
+}
+
+/* The last untagged header that had a face. Runs of frames share one. */
+struct recent {
+	uint64_t front, back; /* Bytes 0 to 7, and 6 to 13. */
+	struct frame_label label;
+};
+
+/* Returns false if the frame has been taken away. */
+static bool classify_anew(struct core_port *use, struct rte_mbuf *frame, struct recent *recent)
+{
+	struct worker *worker = use->core->worker;
+	const uint8_t *bytes = frame_bytes(frame);
+	struct endpoint from;
+	uint16_t station;
+	size_t header_size = read_header(use->port, frame, &from, &station);
+	const struct face *face = header_size ? face_find(&worker->forwarder->faces, &from) : NULL;
+
+	if (!face && (!header_size || from.address[0] & RTE_ETHER_GROUP_ADDR)) {
+		worker_drop(worker, frame, COUNT_DROP_NOT_FOR_US);
+		return false;
+	}
+	strip(frame, header_size);
+	if (!face) {
+		core_take_stranger(use->core, frame, &from);
+		return false;
+	}
+	*frame_label(frame) = (struct frame_label){.face = face->id, .sender = station};
+	if (header_size == RTE_ETHER_HDR_LEN)
+		*recent = (struct recent){load64(bytes), load64(bytes + 6), *frame_label(frame)};
+	return true;
+}
+
+unsigned port_classify(struct core_port *use, struct rte_mbuf **frames, unsigned count)
+{
+	struct recent recent = {0};
+	unsigned kept = 0;
+
+	for (unsigned i = 0; i < count; i++)
+		prefetch(frame_bytes(frames[i]));
+	for (unsigned i = 0; i < count; i++) {
+		struct rte_mbuf *frame = frames[i];
+
+		if (unlikely(frame->nb_segs > 1) &&
+		    !(frame = make_contiguous(use->core->worker, frame)))
+			continue;
+		const uint8_t *bytes = frame_bytes(frame);
+
+		if (likely(load64(bytes) == recent.front && load64(bytes + 6) == recent.back &&
+		           recent.label.face && frame->data_len > RTE_ETHER_HDR_LEN)) {
+			strip(frame, RTE_ETHER_HDR_LEN);
+			*frame_label(frame) = recent.label;
+		} else if (!classify_anew(use, frame, &recent)) {
+			continue;
+		}
+		frames[kept++] = frame;
+	}
+	return kept;
+}
+
+static inline void add_header(struct rte_mbuf *frame, const struct port_link *link)
+{
+	frame->data_off -= link->header_size;
+	frame->data_len += link->header_size;
+	frame->pkt_len += link->header_size;
+	frame->ol_flags &= RTE_MBUF_F_EXTERNAL;
+	if (likely(link->header_size == RTE_ETHER_HDR_LEN))
+		memcpy(frame_bytes(frame), link->header, RTE_ETHER_HDR_LEN);
+	else
+		memcpy(frame_bytes(frame), link->header, link->header_size);
+}
+
+/* Wires need it. Padding would confuse only a receiver that Ethernet itself would confuse. */
+static inline void pad(struct rte_mbuf *frame)
+{
+	if (frame->pkt_len >= SHORTEST_FRAME || frame->data_off + SHORTEST_FRAME > frame->buf_len)
+		return;
+	memset(frame_bytes(frame) + frame->data_len, 0, SHORTEST_FRAME - frame->data_len);
+	frame->pkt_len = frame->data_len = SHORTEST_FRAME;
+}
+
+/* A queue that is building shows as a full ring or, where the device tells, a half-full one. */
+static void note_backlog(struct core_port *use, struct face **faces, unsigned count, bool is_full)
+{
+	const struct port *port = use->port;
+	bool is_long = is_full || (port->reports_backlog &&
+	                           rte_eth_tx_descriptor_status(port->id, use->first_queue,
+	                                                        port->tx_ring_size / 2) ==
+	                                   RTE_ETH_TX_DESC_FULL);
+
+	/* A full ring seen only now and then is one long spell of congestion. */
+	if (is_long)
+		use->congested_until_ns = use->core->now_ns + 20 * NS_PER_MS;
+	if (likely(!use->congested_until_ns))
+		return;
+	is_long = use->core->now_ns < use->congested_until_ns;
+	for (unsigned i = 0; i < count; i++)
+		face_note_queue(faces[i], is_long ? SIZE_MAX : 0, use->core->now_ns);
+	if (!is_long)
+		use->congested_until_ns = 0;
+}
+
+static void transmit(struct core_port *use, struct rte_mbuf **frames, struct face **faces,
+                     unsigned count)
+{
+	const struct port *port = use->port;
+	unsigned sent = 0;
+
+	for (unsigned attempt = 0; attempt < SEND_ATTEMPTS && sent < count; attempt++)
+		sent += rte_eth_tx_burst(port->id, use->first_queue, frames + sent, count - sent);
+	note_backlog(use, faces, count, sent < count);
+	if (unlikely(sent < count)) {
+		worker_count(use->core->worker, COUNT_DROP_OUTPUT_FULL, count - sent);
+		rte_pktmbuf_free_bulk(frames + sent, count - sent);
+	}
+}
+
+void port_outlet(void *context, struct rte_mbuf **frames, struct face **faces, unsigned count)
+{
+	struct core_port *use = context;
+	struct worker *worker = use->core->worker;
+	bool is_running = RCU_READ(use->port->running);
+	bool pads = use->port->driver != DRIVER_MEMIF;
+	unsigned kept = 0;
+
+	if (use->sender != worker->index) {
+		for (unsigned i = 0; i < count; i++)
+			courier_put(&use->core->relays, use->sender, frames[i]);
+		return;
+	}
+	for (unsigned i = 0; i < count; i++) {
+		const struct port_link *link = RCU_READ(faces[i]->link);
+
+		if (unlikely(!link || !is_running)) {
+			worker_drop(worker, frames[i], COUNT_DROP_FACE_DOWN);
+			continue;
+		}
+		add_header(frames[i], link);
+		if (pads)
+			pad(frames[i]);
+		frames[kept] = frames[i];
+		faces[kept++] = faces[i];
+	}
+	if (likely(kept > 0))
+		transmit(use, frames, faces, kept);
+}

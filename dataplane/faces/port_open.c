@@ -1,0 +1,166 @@
+#include <bsd/string.h>
+#include <rte_dev.h>
+
+#include "dataplane/faces/device.h"
+#include "dataplane/runtime/eal.h"
+#include "dataplane/runtime/pool.h"
+
+#define RX_RING_SIZE 2048
+#define TX_RING_SIZE 1024
+
+static size_t frame_size_for(unsigned mtu)
+{
+	return mtu > PORT_SMALL_MTU ? FRAME_LARGE_SIZE : FRAME_SMALL_SIZE;
+}
+
+/*
+ * A received frame is sent in its own buffer, so the pool covers the receive rings, transmit rings
+ * here and elsewhere, and the rings between threads. The store and the PIT hold none.
+ */
+static size_t buffers_for(enum port_driver driver, size_t queues, size_t workers)
+{
+	size_t each_queue = driver == DRIVER_AF_XDP ? 8192
+	                    : driver == DRIVER_MEMIF || driver == DRIVER_AF_PACKET
+	                            ? 0
+	                            : RX_RING_SIZE + 2 * TX_RING_SIZE;
+
+	return queues * each_queue + 4096 * workers;
+}
+
+size_t port_memory(const struct port_spec *spec, unsigned workers)
+{
+	return pool_bytes(buffers_for(spec->driver, spec->queues ? spec->queues : workers, workers),
+	                  frame_size_for(spec->mtu), workers + 1);
+}
+
+/* These copy each frame themselves, so they take any size and any memory. */
+static bool copies_frames(const struct port_spec *spec)
+{
+	return spec->driver == DRIVER_AF_PACKET ||
+	       (spec->driver == DRIVER_MEMIF &&
+	        !(spec->args && strstr(spec->args, "zero-copy=yes")));
+}
+
+static bool refused(const struct port_spec *spec, const char *step, int status, struct error *error)
+{
+	return fail(error, "the device refused %s (%s); %s", step,
+	            rte_strerror(status < 0 ? -status : EIO), device_advice(spec));
+}
+
+static bool configure(struct port *port, const struct port_spec *spec, struct error *error)
+{
+	struct rte_eth_dev_info device;
+	int status = rte_eth_dev_info_get(port->id, &device);
+
+	if (status != 0)
+		return refused(spec, "to describe itself", status, error);
+	uint16_t most_queues = RTE_MIN(device.max_rx_queues, device.max_tx_queues);
+
+	if (spec->queues > most_queues)
+		return fail(error, "the device has at most %u queues; lower `queues`", most_queues);
+	port->queues = RTE_MIN(port->queues, most_queues);
+	port->needs_dma = !copies_frames(spec);
+	port->chains = device.tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS;
+
+	uint64_t hashed = device.flow_type_rss_offloads &
+	                  (RTE_ETH_RSS_L2_PAYLOAD | RTE_ETH_RSS_IP | RTE_ETH_RSS_UDP);
+	/* The drivers that copy declare a limit of 1,500 that they do not have. */
+	struct rte_eth_conf conf = {
+		.rxmode = {.mtu = port->needs_dma ? port->mtu : RTE_ETHER_MTU,
+	                   .mq_mode = port->queues > 1 && hashed ? RTE_ETH_MQ_RX_RSS
+	                                                         : RTE_ETH_MQ_RX_NONE},
+		.txmode.offloads = device.tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS,
+		.rx_adv_conf.rss_conf.rss_hf = port->queues > 1 ? hashed : 0,
+	};
+
+	status = rte_eth_dev_configure(port->id, port->queues, port->queues, &conf);
+	return status == 0 || refused(spec, "its settings", status, error);
+}
+
+static bool set_up_queues(struct port *port, const struct port_spec *spec, struct error *error)
+{
+	uint16_t rx_ring_size = RX_RING_SIZE;
+
+	port->tx_ring_size = TX_RING_SIZE;
+
+	int status = rte_eth_dev_adjust_nb_rx_tx_desc(port->id, &rx_ring_size, &port->tx_ring_size);
+
+	for (uint16_t queue = 0; status == 0 && queue < port->queues; queue++) {
+		status = rte_eth_rx_queue_setup(port->id, queue, rx_ring_size, port->numa_node,
+		                                NULL, port->pool);
+		if (status == 0)
+			status = rte_eth_tx_queue_setup(port->id, queue, port->tx_ring_size,
+			                                port->numa_node, NULL);
+	}
+	return status == 0 || refused(spec, "a queue", status, error);
+}
+
+static bool start(struct port *port, const struct port_spec *spec, unsigned workers,
+                  struct error *error)
+{
+	char pool_name[RTE_MEMPOOL_NAMESIZE];
+
+	if (!configure(port, spec, error))
+		return false;
+	snprintf(pool_name, sizeof(pool_name), "port%u", port->channel);
+	port->numa_node = rte_eth_dev_socket_id(port->id);
+	port->pool = pool_create(pool_name, buffers_for(spec->driver, port->queues, workers),
+	                         frame_size_for(port->mtu), port->numa_node, error);
+	if (!port->pool || !set_up_queues(port, spec, error))
+		return false;
+
+	int status = rte_eth_dev_start(port->id);
+
+	if (status != 0)
+		return refused(spec, "to start", status, error);
+	rte_eth_macaddr_get(port->id, &port->mac);
+	/* Where this is not offered, the device filters nothing. */
+	rte_eth_allmulticast_enable(port->id);
+	port->reports_backlog = rte_eth_tx_descriptor_status(port->id, 0, 0) >= 0;
+	port->running = true;
+	return true;
+}
+
+bool port_open(struct port *port, const struct port_spec *spec, unsigned index, unsigned workers,
+               struct error *error)
+{
+	*port = (struct port){.channel = index + 1, .driver = spec->driver};
+	strlcpy(port->name, spec->name, sizeof(port->name));
+	/* What the EAL said as it started tells why it passed over a PCI device. */
+	if (spec->driver != DRIVER_PCI)
+		eal_log_clear();
+
+	bool attached = device_attach(port, spec, RTE_MAX(workers, 1U), error);
+
+	if (attached && start(port, spec, RTE_MAX(workers, 1U), error))
+		return true;
+	eal_log_explain(error);
+	if (attached) {
+		rte_eth_dev_close(port->id);
+		pool_destroy(port->pool);
+	}
+	return false;
+}
+
+void port_close(struct port *port)
+{
+	port->running = false;
+	rte_eth_dev_stop(port->id);
+	rte_eth_dev_close(port->id);
+}
+
+bool port_link_is_up(const struct port *port)
+{
+	struct rte_eth_link link;
+
+	/* The drivers on kernel interfaces always say that it is. */
+	if (port->interface[0])
+		return interface_is_running(port->interface);
+	return rte_eth_link_get_nowait(port->id, &link) == 0 && link.link_status == RTE_ETH_LINK_UP;
+}
+
+bool port_restart(struct port *port)
+{
+	rte_eth_dev_stop(port->id);
+	return rte_eth_dev_start(port->id) == 0;
+}

@@ -1,0 +1,76 @@
+/*
+ * The forwarding half of a node: its workers, and the tables that they share. It does no I/O and
+ * reads no clock. The control thread makes it and is the only writer of what is here.
+ */
+#pragma once
+
+#include "cache/scheme.h"
+#include "dataplane/face.h"
+#include "dataplane/frame.h"
+#include "dataplane/sizes.h"
+#include "lookup/fib.h"
+
+/* What an entry of the `strategies` table holds. */
+enum strategy {
+	STRATEGY_BEST_ROUTE,
+	STRATEGY_MULTICAST,
+};
+
+/* The names of the regions in which this node is, where a forwarding hint has done its work. */
+struct regions {
+	size_t count;
+	struct name names[];
+};
+
+/* What the driver gives one worker. */
+struct worker_plan {
+	struct buffers buffers;
+	struct placement placement;
+};
+
+struct forwarder_plan {
+	struct sizes sizes;
+	struct scheme_choice scheme;
+	uint64_t seed;
+	size_t outlets;
+	const struct worker_plan *workers;
+};
+
+struct forwarder {
+	struct hash_key key;
+	struct worker **workers;
+	uint32_t worker_count;
+	struct scheme_choice scheme;
+	struct scores *scores;   /* Under RCU. */
+	struct regions *regions; /* Under RCU; NULL for none. */
+	bool cache_admits, cache_serves;
+	struct face_table faces;
+	struct fib fib, strategies;
+	struct rcu rcu;
+};
+
+/* Returns false if memory is short. The forwarder is to be freed either way. */
+bool forwarder_init(struct forwarder *forwarder, const struct forwarder_plan *plan);
+/* The workers have stopped, the faces are gone, and the RCU has nothing deferred. */
+void forwarder_free(struct forwarder *forwarder);
+
+/* Sums over the workers, each read at a slightly different moment. */
+struct forwarder_totals {
+	uint64_t counts[COUNTERS];
+	uint64_t pit_entries;
+	uint64_t cache_entries, cache_bytes, cache_evictions;
+};
+
+void forwarder_totals(const struct forwarder *forwarder, struct forwarder_totals *totals);
+
+/* One worker's part of something that the whole node has. */
+static inline size_t share_of(size_t total, size_t workers, size_t worker)
+{
+	return total / workers + (worker < total % workers);
+}
+
+/* The worker that owns a hash. These bits choose nothing else. */
+static inline unsigned forwarder_owner(const struct forwarder *forwarder, uint64_t hash)
+{
+	return scale32((uint32_t)hash & ~UINT32_C(0xff), forwarder->worker_count);
+}

@@ -1,0 +1,133 @@
+/*
+ * The incoming Nack pipeline. Once no face that was asked can still answer, best-route tries the
+ * next hop, and when there is none, passes the mildest of the reasons downstream.
+ */
+#include "dataplane/egress.h"
+#include "dataplane/pipeline.h"
+#include "dataplane/strategy.h"
+
+/* A PIT entry, with its own copy of the Interest parsed. */
+struct refused {
+	struct pit_entry *entry;
+	uint8_t *wire;
+	struct packet interest;
+};
+
+static void set_nonce(struct refused *refused, uint32_t nonce)
+{
+	refused->interest.nonce = nonce;
+	memcpy(refused->wire + refused->interest.nonce_at, &nonce, sizeof(nonce));
+}
+
+static struct face *waiting_face(const struct worker *worker, const struct pit_in *in)
+{
+	return in->expiry_ns > worker->now_ns ? face_get(&worker->forwarder->faces, in->face)
+	                                      : NULL;
+}
+
+static void nack_downstream(struct worker *worker, struct refused *refused, struct pit_in *in,
+                            uint8_t reason)
+{
+	struct outgoing nack = {
+		waiting_face(worker, in),
+		COUNT_OUT_NACKS,
+		refused->wire,
+		refused->entry->interest_size,
+		{.token = in->token, .token_size = in->token_size, .nack_reason = reason}};
+
+	in->expiry_ns = 0;
+	if (!nack.face || nack.face->multi_access)
+		return;
+	set_nonce(refused, in->nonce);
+	egress_copy(worker, &nack);
+}
+
+static bool fail_over(struct worker *worker, struct refused *refused)
+{
+	struct pit_entry *entry = refused->entry;
+
+	for (const struct pit_in *in = &entry->in; in; in = pit_next_in(&worker->pit, in)) {
+		const struct request request = {
+			&refused->interest, waiting_face(worker, in), entry, {0}};
+		struct outgoing interest = {request.downstream ? strategy_untried(worker, &request)
+		                                               : NULL,
+		                            COUNT_OUT_INTERESTS,
+		                            refused->wire,
+		                            entry->interest_size,
+		                            {.incoming_face = in->face}};
+
+		set_nonce(refused, in->nonce);
+		if (interest.face &&
+		    record_upstream(worker, entry, interest.face, &refused->interest)) {
+			worker_count(worker, COUNT_FAILOVERS, 1);
+			egress_copy(worker, &interest);
+			return true;
+		}
+	}
+	return false;
+}
+
+struct upstreams {
+	unsigned pending;
+	uint32_t last_pending;
+	uint8_t mildest_reason;
+};
+
+static struct upstreams survey(const struct worker *worker, struct pit_entry *entry)
+{
+	struct upstreams upstreams = {.mildest_reason = NACK_UNSPECIFIED};
+
+	for (const struct pit_out *out = pit_first_out(entry); out;
+	     out = pit_next_out(&worker->pit, out)) {
+		if (upstream_is_pending(worker, out)) {
+			upstreams.pending++;
+			upstreams.last_pending = out->face;
+		} else if (out->nack_reason) {
+			upstreams.mildest_reason =
+				RTE_MIN(upstreams.mildest_reason, out->nack_reason);
+		}
+	}
+	return upstreams;
+}
+
+static void best_route_on_nack(struct worker *worker, struct pit_entry *entry)
+{
+	struct upstreams upstreams = survey(worker, entry);
+	struct refused refused = {.entry = entry, .wire = pit_interest_wire(&worker->pit, entry)};
+
+	packet_parse(&worker->forwarder->key, refused.wire, entry->interest_size,
+	             &refused.interest);
+	if (upstreams.pending > 0) {
+		/* If the only hope is a face that waits for us, each would wait for the other. */
+		struct pit_in *in =
+			pit_find_in(&worker->pit, entry, upstreams.last_pending, worker->now_ns);
+
+		if (upstreams.pending == 1 && in)
+			nack_downstream(worker, &refused, in, upstreams.mildest_reason);
+		return;
+	}
+	if (!(entry->marks & MARK_DIRECTED) && fail_over(worker, &refused))
+		return;
+	for (struct pit_in *in = &entry->in; in; in = pit_next_in(&worker->pit, in))
+		nack_downstream(worker, &refused, in, upstreams.mildest_reason);
+	give_up_entry(worker, entry);
+}
+
+void on_nack(struct worker *worker, struct job *job)
+{
+	const struct packet *nack = &job->packet;
+	struct pit_entry *entry =
+		job->face->multi_access ? NULL : match_interest(worker, nack).entry;
+	struct pit_out *out = entry ? pit_find_out(&worker->pit, entry, job->face->id) : NULL;
+
+	if (!out || !nack->nonce_at || out->nonce != nack->nonce) {
+		worker_drop(worker, job->frame, COUNT_DROP_STRAY_NACK);
+		return;
+	}
+	out->nack_reason = nack->link.fields.nack_reason;
+	if (strategy_for(worker, &nack->name) == STRATEGY_BEST_ROUTE)
+		best_route_on_nack(worker, entry);
+	else if (survey(worker, entry).pending == 0)
+		give_up_entry(worker, entry);
+	rte_pktmbuf_free(job->frame);
+}

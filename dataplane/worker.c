@@ -1,0 +1,96 @@
+#include "dataplane/worker.h"
+
+#include <stdlib.h>
+
+#include "dataplane/pipeline.h"
+
+#define MAX_PARTIALS ((size_t)512)
+#define MAX_DEAD_NONCES ((size_t)1 << 16)
+/* Bounds the pause that a mass expiry puts between two bursts. */
+#define EXPIRIES_PER_POLL 256
+
+static bool make_tables(struct worker *worker, const struct sizes *sizes,
+                        struct placement placement)
+{
+	size_t pit_entries = share_of(sizes->pit_entries, sizes->workers, worker->index);
+
+	return pit_init(&worker->pit, pit_entries, &worker->names, placement) &&
+	       store_init(&worker->store,
+	                  share_of(sizes->cache_entries, sizes->workers, worker->index),
+	                  share_of(sizes->cache_bytes, sizes->workers, worker->index),
+	                  &worker->names, placement) &&
+	       name_table_init(&worker->names, pit_entries + worker->store.max_entries,
+	                       placement) &&
+	       dead_nonces_init(&worker->dead_nonces, RTE_MIN(4 * pit_entries, MAX_DEAD_NONCES),
+	                        placement) &&
+	       reassembly_init(&worker->reassembly, RTE_MIN(pit_entries / 64 + 1, MAX_PARTIALS));
+}
+
+struct worker *worker_create(struct forwarder *forwarder, const struct forwarder_plan *plan,
+                             unsigned index, uint64_t seed)
+{
+	const struct scheme *scheme = plan->scheme.scheme;
+	struct worker *worker = heap_aligned(sizeof(*worker));
+
+	worker->forwarder = forwarder;
+	worker->index = index;
+	worker->inbox = frame_ring_create(
+		RTE_MIN(plan->sizes.pit_entries + 4 * (size_t)BURST, (size_t)WORKER_INBOX_SIZE));
+	worker->random.state = seed;
+	worker->next_sequence = random_next(&worker->random);
+	worker->buffers = plan->workers[index].buffers;
+	worker->scheme_state = heap_aligned(scheme->state_size);
+	courier_init(&worker->handoffs, plan->sizes.workers);
+	worker->outlets = heap_aligned(plan->outlets * sizeof(*worker->outlets));
+	worker->outlet_count = plan->outlets;
+	if (scheme->on_start)
+		scheme->on_start(worker->scheme_state, plan->scheme.settings);
+	if (make_tables(worker, &plan->sizes, plan->workers[index].placement))
+		return worker;
+	worker_destroy(worker);
+	return NULL;
+}
+
+void worker_discard_frames(struct worker *worker)
+{
+	frame_ring_discard(worker->inbox);
+}
+
+void worker_destroy(struct worker *worker)
+{
+	reassembly_free(&worker->reassembly);
+	dead_nonces_free(&worker->dead_nonces);
+	name_table_free(&worker->names);
+	store_free(&worker->store);
+	pit_free(&worker->pit);
+	frame_ring_destroy(worker->inbox);
+	free(worker->outlets);
+	courier_free(&worker->handoffs);
+	free(worker->scheme_state);
+	free(worker);
+}
+
+static void expire(void *worker, struct pit_entry *entry)
+{
+	give_up_entry(worker, entry);
+}
+
+unsigned worker_poll(struct worker *worker, uint64_t now_ns)
+{
+	struct rte_mbuf *frames[BURST];
+	unsigned count = frame_ring_take(worker->inbox, frames);
+
+	if (count > 0)
+		worker_receive(worker, frames, count, now_ns);
+	worker->now_ns = now_ns;
+	pit_sweep(&worker->pit, now_ns, EXPIRIES_PER_POLL, expire, worker);
+	return count;
+}
+
+void worker_flush(struct worker *worker)
+{
+	worker_count(worker, COUNT_DROP_RING_FULL, courier_flush(&worker->handoffs));
+	for (size_t i = 0; i < worker->outlet_count; i++)
+		if (worker->outlets[i].count > 0)
+			outlet_flush(&worker->outlets[i]);
+}

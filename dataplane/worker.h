@@ -1,0 +1,119 @@
+/*
+ * A worker: one shard of the PIT and the store, and the pipeline that runs on it. It is given
+ * frames and the time, and hands frames to its outlets. It takes no lock and allocates nothing.
+ *
+ * One thread drives a worker, inside the forwarder's RCU, and calls worker_flush before it
+ * quiesces. Time never runs backwards.
+ */
+#pragma once
+
+#include "dataplane/forwarder.h"
+#include "dataplane/frame_ring.h"
+#include "dataplane/wire/packet.h"
+#include "dataplane/wire/reassembly.h"
+#include "lookup/dead_nonces.h"
+#include "lookup/pit.h"
+
+#define WORKER_INBOX_SIZE 8192
+
+/* Takes every frame, each labelled with the face beside it. */
+typedef void outlet_sender(void *context, struct rte_mbuf **frames, struct face **faces,
+                           unsigned count);
+
+/* Where the frames of some faces go, a burst at a time. The driver sets the first two members. */
+struct outlet {
+	outlet_sender *send;
+	void *context;
+	unsigned count;
+	struct rte_mbuf *frames[BURST];
+	struct face *faces[BURST];
+};
+
+static inline void outlet_flush(struct outlet *outlet)
+{
+	unsigned count = outlet->count;
+
+	outlet->count = 0;
+	outlet->send(outlet->context, outlet->frames, outlet->faces, count);
+}
+
+static inline void outlet_put(struct outlet *outlet, struct rte_mbuf *frame, struct face *face)
+{
+	outlet->frames[outlet->count] = frame;
+	outlet->faces[outlet->count] = face;
+	if (unlikely(++outlet->count == BURST))
+		outlet_flush(outlet);
+}
+
+/* A packet on its way through the stages of a burst. */
+struct job {
+	struct rte_mbuf *frame;
+	struct face *face; /* NULL only for Data whose face has closed since it arrived. */
+	enum packet_kind kind;
+	uint32_t candidate; /* The first reference that the name table offers. */
+	struct fib_guess route;
+	struct packet packet;
+};
+
+struct worker {
+	/* Other threads read these. */
+	struct forwarder *forwarder;
+	struct rte_ring *inbox; /* Frames for this shard, from workers and the control thread. */
+	struct tally *tally;    /* Under RCU. NULL if the scheme counts nothing. */
+	unsigned index;
+
+	uint64_t now_ns __rte_cache_aligned;
+	uint64_t watched_depths; /* Of every worker's prefix watch, as of this burst. */
+	struct courier handoffs; /* To the other workers' inboxes. */
+	uint64_t next_sequence;
+	struct random random;
+	struct buffers buffers;
+	void *scheme_state;
+	struct outlet *outlets;
+	size_t outlet_count;
+	uint64_t counts[COUNTERS];
+
+	struct name_table names;
+	struct dead_nonces dead_nonces;
+	struct reassembly reassembly;
+	struct store store;
+	struct pit pit;
+	struct job jobs[BURST];
+};
+
+/* Returns NULL if memory is short. These three belong to the control thread. */
+struct worker *worker_create(struct forwarder *forwarder, const struct forwarder_plan *plan,
+                             unsigned index, uint64_t seed);
+void worker_discard_frames(struct worker *worker);
+void worker_destroy(struct worker *worker);
+
+/* Takes up to BURST frames, each labelled with the face that it came from. */
+void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned count,
+                    uint64_t now_ns);
+/* Runs one burst from the inbox, and the timers. Returns how many frames it took. */
+unsigned worker_poll(struct worker *worker, uint64_t now_ns);
+/* Empties the outlets, and passes on the frames that belong to other workers. */
+void worker_flush(struct worker *worker);
+
+/* Whether worker_poll has something to do now, timers apart. */
+static inline bool worker_has_work(const struct worker *worker)
+{
+	return !rte_ring_empty(worker->inbox);
+}
+
+/* When worker_poll is next needed if no frame comes, or NEVER_NS. */
+static inline uint64_t worker_deadline(const struct worker *worker)
+{
+	return pit_deadline(&worker->pit);
+}
+
+static inline void worker_count(struct worker *worker, enum counter counter, uint64_t amount)
+{
+	RELAXED_ADD(worker->counts[counter], amount);
+}
+
+static inline void worker_drop(struct worker *worker, struct rte_mbuf *frame, enum counter reason)
+{
+	worker_count(worker, reason, 1);
+	rte_pktmbuf_free(frame);
+}
