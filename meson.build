@@ -44,3 +44,7 @@ larder = declare_dependency(
   link_with: static_library('larder', sources, include_directories: root, dependencies: libraries),
   include_directories: root,
   dependencies: libraries)
+
+executable('larder', 'control/cli/main.c', dependencies: [allocator, larder], install: true)
+
+subdir('tests')

@@ -5,16 +5,6 @@
  */
 #include "dataplane/pipeline.h"
 
-static const uint8_t arrival_counters[] = {
-	[PACKET_INTEREST] = COUNT_IN_INTERESTS,
-	[PACKET_DATA] = COUNT_IN_DATA,
-	[PACKET_NACK] = COUNT_IN_NACKS,
-	[PACKET_IDLE] = COUNT_IDLE_PACKETS,
-	[PACKET_BAD_LINK] = COUNT_DROP_MALFORMED_LINK,
-	[PACKET_BAD] = COUNT_DROP_MALFORMED,
-	[PACKET_TOO_LARGE] = COUNT_DROP_TOO_LARGE,
-};
-
 static inline enum packet_kind parse_frame(const struct worker *worker, struct job *job)
 {
 	return packet_parse(&worker->forwarder->key, frame_bytes(job->frame), job->frame->data_len,
@@ -83,11 +73,11 @@ static inline bool receive(struct worker *worker, struct job *job)
 		is_new = true;
 	}
 	if (unlikely(job->kind > PACKET_NACK)) {
-		worker_drop(worker, job->frame, arrival_counters[job->kind]);
+		worker_drop(worker, job->frame, arrival_counter(job->kind));
 		return false;
 	}
 	if (is_new)
-		count_on_face(worker, job->face, arrival_counters[job->kind], 1);
+		count_on_face(worker, job->face, arrival_counter(job->kind), 1);
 	if (unlikely(name_scope(&job->packet.name) == SCOPE_LOCALHOST && !job->face->local)) {
 		worker_drop(worker, job->frame, COUNT_DROP_SCOPE);
 		return false;

@@ -68,6 +68,7 @@ void forwarder_free(struct forwarder *forwarder)
 void forwarder_totals(const struct forwarder *forwarder, struct forwarder_totals *totals)
 {
 	*totals = (struct forwarder_totals){0};
+	memcpy(totals->counts, forwarder->control_counts, sizeof(totals->counts));
 	for (unsigned i = 0; i < forwarder->worker_count; i++) {
 		const struct worker *worker = forwarder->workers[i];
 

@@ -47,6 +47,7 @@ struct forwarder {
 	struct face_table faces;
 	struct fib fib, strategies;
 	struct rcu rcu;
+	uint64_t control_counts[COUNTERS]; /* What the control thread itself has dropped. */
 };
 
 /* Returns false if memory is short. The forwarder is to be freed either way. */

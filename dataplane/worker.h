@@ -107,6 +107,22 @@ static inline uint64_t worker_deadline(const struct worker *worker)
 	return pit_deadline(&worker->pit);
 }
 
+/* What a parsed frame counts as, unless it is a piece. */
+static inline enum counter arrival_counter(enum packet_kind kind)
+{
+	static const uint8_t counters[] = {
+		[PACKET_INTEREST] = COUNT_IN_INTERESTS,
+		[PACKET_DATA] = COUNT_IN_DATA,
+		[PACKET_NACK] = COUNT_IN_NACKS,
+		[PACKET_IDLE] = COUNT_IDLE_PACKETS,
+		[PACKET_BAD_LINK] = COUNT_DROP_MALFORMED_LINK,
+		[PACKET_BAD] = COUNT_DROP_MALFORMED,
+		[PACKET_TOO_LARGE] = COUNT_DROP_TOO_LARGE,
+	};
+
+	return counters[kind];
+}
+
 static inline void worker_count(struct worker *worker, enum counter counter, uint64_t amount)
 {
 	RELAXED_ADD(worker->counts[counter], amount);

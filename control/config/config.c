@@ -19,6 +19,7 @@ static bool read_cpus(struct value list, void *object, struct error *error)
 	struct config *config = object;
 	size_t count = 0;
 
+	config->cpus_line = value_line(list);
 	config->cpus = list_allocate(list, sizeof(*config->cpus), MAX_WORKERS, NULL, error);
 	if (!config->cpus)
 		return false;

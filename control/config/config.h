@@ -44,6 +44,7 @@ struct config {
 
 	bool busy_poll;
 	unsigned *cpus; /* One for each worker, or NULL to let the daemon choose. */
+	unsigned cpus_line;
 	bool hugepages; /* Use them if enough are free. */
 	char **eal;
 	size_t eal_count;

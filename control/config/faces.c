@@ -67,7 +67,7 @@ static const struct field fields[] = {
 	{"name", AS_TEXT(struct draft, face.name, CONFIG_MAX_NAME), .required = true},
 	{"remote", .read = read_remote, .required = true},
 	{"port", .read = read_port},
-	{"mtu", AS_COUNT(struct draft, face.mtu, CONFIG_MIN_MTU, CONFIG_MAX_MTU)},
+	{"mtu", AS_COUNT(struct draft, face.mtu, FACE_MIN_MTU, FRAME_MAX_SIZE)},
 };
 
 static int compare_names(const void *left, const void *right)

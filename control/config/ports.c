@@ -8,7 +8,6 @@
 #include "control/text/quote.h"
 #include "lookup/base/memory.h"
 
-#define MAX_CONFIG_PORTS 16
 #define MAX_ARGUMENTS_SIZE 1024
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_."
 
@@ -25,7 +24,7 @@ static const struct field fields[] = {
 	{"device", AS_TEXT(struct port_spec, device, CONFIG_MAX_NAME), .required = true},
 	{"args", AS_TEXT(struct port_spec, args, MAX_ARGUMENTS_SIZE)},
 	{"queues", AS_COUNT(struct port_spec, queues, 1, MAX_WORKERS)},
-	{"mtu", AS_COUNT(struct port_spec, mtu, CONFIG_MIN_MTU, CONFIG_MAX_MTU)},
+	{"mtu", AS_COUNT(struct port_spec, mtu, FACE_MIN_MTU, FRAME_MAX_SIZE)},
 	{"role", AS_WORD(struct port_spec, client, roles)},
 };
 
@@ -118,7 +117,7 @@ bool config_read_ports(struct value list, void *object, struct error *error)
 	struct config *config = object;
 	size_t size = sizeof(*config->ports);
 
-	config->ports = list_allocate(list, size, MAX_CONFIG_PORTS, NULL, error);
+	config->ports = list_allocate(list, size, MAX_PORTS, NULL, error);
 	if (!config->ports)
 		return false;
 	for (struct items items = value_items(list); items_next(&items);) {

@@ -6,10 +6,10 @@
 
 #include "control/config/config.h"
 #include "control/text/fields.h"
+#include "dataplane/face.h"
+#include "dataplane/wire/lp.h"
 
 #define CONFIG_MAX_NAME 255
-#define CONFIG_MIN_MTU 256
-#define CONFIG_MAX_MTU 9088
 
 value_reader config_read_cache;
 value_reader config_read_listen, config_read_control, config_read_http;

@@ -12,7 +12,6 @@
 #include "dataplane/worker.h"
 #include "lookup/base/error.h"
 
-#define MAX_PORTS 16
 /* The largest MTU whose frames fit small buffers, with every driver's own overhead. */
 #define PORT_SMALL_MTU 1900
 
@@ -26,6 +25,7 @@ struct port {
 	bool chains;    /* It can send a frame of two segments. */
 	bool needs_dma; /* It reads frames itself, so all their memory must be the EAL's. */
 	bool reports_backlog;
+	bool is_up; /* The link state that its faces were last given. */
 	enum port_driver driver;
 	bool redials; /* A memif client, which has to connect again when its server comes back. */
 	int numa_node;
@@ -55,7 +55,7 @@ void port_close(struct port *port);
 
 bool port_link_is_up(const struct port *port);
 /* Stops and starts the device. `running` has been clear for a grace period. */
-bool port_restart(struct port *port);
+void port_restart(struct port *port);
 
 /* The link of a face to this endpoint. The caller frees it. */
 struct port_link *port_link_create(const struct port *port, const struct endpoint *remote);

@@ -159,8 +159,8 @@ bool port_link_is_up(const struct port *port)
 	return rte_eth_link_get_nowait(port->id, &link) == 0 && link.link_status == RTE_ETH_LINK_UP;
 }
 
-bool port_restart(struct port *port)
+void port_restart(struct port *port)
 {
 	rte_eth_dev_stop(port->id);
-	return rte_eth_dev_start(port->id) == 0;
+	RCU_PUBLISH(port->running, rte_eth_dev_start(port->id) == 0);
 }

@@ -3,6 +3,7 @@
 
 #include "lookup/base/units.h"
 
+#define MAX_PORTS 16
 #define PORT_NAME_MAX 32
 
 enum port_driver {

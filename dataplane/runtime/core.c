@@ -142,13 +142,13 @@ void cores_free(struct cores *cores)
 	free(cores->each);
 }
 
-bool cores_inject(struct cores *cores, struct rte_mbuf *frame)
+void cores_inject(struct cores *cores, struct rte_mbuf *frame)
 {
 	struct core *core = cores_owner(cores, frame_label(frame)->face);
-	bool dropped = frame_ring_put(core->worker->inbox, &frame, 1);
 
+	cores->forwarder->control_counts[COUNT_DROP_RING_FULL] +=
+		frame_ring_put(core->worker->inbox, &frame, 1);
 	core_wake(core);
-	return !dropped;
 }
 
 void core_wake(struct core *core)

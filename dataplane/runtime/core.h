@@ -95,9 +95,8 @@ void cores_stop(struct cores *cores);
 /* Accepts cores that are zeroed or partly made. */
 void cores_free(struct cores *cores);
 
-/* From the control thread: gives a labelled frame to the workers. Returns false if it was dropped.
- */
-bool cores_inject(struct cores *cores, struct rte_mbuf *frame);
+/* From the control thread: gives a labelled frame to the workers. */
+void cores_inject(struct cores *cores, struct rte_mbuf *frame);
 
 /* Makes a core look at its rings and its worker's tasks, if it sleeps. Any thread. */
 void core_wake(struct core *core);

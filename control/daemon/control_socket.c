@@ -1,0 +1,194 @@
+#include "control/daemon/control_socket.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include <event2/buffer.h>
+#include <event2/bufferevent.h>
+
+#include "control/daemon/log.h"
+#include "control/daemon/paths.h"
+#include "control/daemon/sockets.h"
+
+#define LONGEST_REQUEST (256 * KIB)
+#define PATIENCE_S 30
+/* For each kind of client, so that other users cannot lock an operator out. */
+#define MOST_CALLS 64
+
+struct control_socket {
+	struct address address;
+	int fd;
+	struct acceptor *acceptor;
+	TAILQ_HEAD(, call) calls;
+	unsigned call_counts[2]; /* By privilege. */
+};
+
+static void free_call(struct call *call)
+{
+	struct control_socket *control = call->daemon->control;
+
+	TAILQ_REMOVE(&control->calls, call, order);
+	control->call_counts[call->privileged]--;
+	if (call->connection)
+		bufferevent_free(call->connection);
+	json_decref(call->request);
+	free(call);
+}
+
+static void on_trouble(struct bufferevent *connection, short what __rte_unused, void *context)
+{
+	struct call *call = context;
+
+	bufferevent_free(connection);
+	call->connection = NULL;
+	if (!call->is_awaited)
+		free_call(call);
+}
+
+static void on_written(struct bufferevent *connection __rte_unused, void *call)
+{
+	free_call(call);
+}
+
+static int append(const char *bytes, size_t size, void *buffer)
+{
+	return evbuffer_add(buffer, bytes, size);
+}
+
+static void answer(struct call *call, json_t *reply)
+{
+	call->is_awaited = false;
+	if (call->connection) {
+		json_dump_callback(reply, append, bufferevent_get_output(call->connection),
+		                   JSON_COMPACT);
+		bufferevent_write(call->connection, "\n", 1);
+		bufferevent_disable(call->connection, EV_READ);
+		bufferevent_setcb(call->connection, NULL, on_written, on_trouble, call);
+	} else {
+		free_call(call);
+	}
+	json_decref(reply);
+}
+
+void call_succeed(struct call *call, json_t *result)
+{
+	answer(call, json_pack("{s:o?}", "result", result));
+}
+
+void call_fail(struct call *call, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+
+	json_t *message = json_vsprintf(format, arguments);
+
+	va_end(arguments);
+	answer(call, json_pack("{s:o}", "error",
+	                       message ? message
+	                               : json_string("failed, for a reason that is not UTF-8")));
+}
+
+static void on_readable(struct bufferevent *connection, void *context)
+{
+	struct call *call = context;
+	struct evbuffer *input = bufferevent_get_input(connection);
+	size_t size;
+	char *line = evbuffer_readln(input, &size, EVBUFFER_EOL_CRLF);
+	json_error_t trouble;
+
+	if (!line && evbuffer_get_length(input) < LONGEST_REQUEST)
+		return;
+	bufferevent_disable(connection, EV_READ);
+	call->is_awaited = true;
+	call->request = line ? json_loadb(line, size, 0, &trouble) : NULL;
+	if (!line)
+		call_fail(call, "a request has at most %zu bytes", LONGEST_REQUEST);
+	else if (!call->request)
+		call_fail(call, "a request is one line of JSON; this one fails at column %d",
+		          trouble.column);
+	else
+		calls_dispatch(call);
+	free(line);
+}
+
+static void on_connection(void *context, int fd, const struct address *peer __rte_unused)
+{
+	struct daemon *daemon = context;
+	struct control_socket *control = daemon->control;
+	bool privileged = socket_peer_is_privileged(fd);
+	const struct timeval patience = {.tv_sec = PATIENCE_S};
+
+	if (control->call_counts[privileged] == MOST_CALLS) {
+		close(fd);
+		return;
+	}
+	struct call *call = heap_zeroed(sizeof(*call));
+
+	call->daemon = daemon;
+	call->privileged = privileged;
+	call->connection = bufferevent_socket_new(daemon->events, fd, BEV_OPT_CLOSE_ON_FREE);
+	TAILQ_INSERT_TAIL(&control->calls, call, order);
+	control->call_counts[privileged]++;
+	bufferevent_setcb(call->connection, on_readable, NULL, on_trouble, call);
+	bufferevent_setwatermark(call->connection, EV_READ, 0, LONGEST_REQUEST);
+	bufferevent_set_timeouts(call->connection, &patience, &patience);
+	bufferevent_enable(call->connection, EV_READ);
+}
+
+static bool open_at(struct daemon *daemon, const char *path, struct error *error)
+{
+	struct control_socket *control = heap_zeroed(sizeof(*control));
+	char *uri = heap_format("unix://%s", path);
+	bool parsed = address_parse(uri, false, &control->address, error);
+
+	free(uri);
+	control->fd = parsed ? socket_serve(&control->address, error) : -1;
+	if (control->fd < 0) {
+		free(control);
+		return false;
+	}
+	TAILQ_INIT(&control->calls);
+	control->acceptor =
+		acceptor_create(daemon->events, control->fd, TRANSPORT_UNIX, on_connection, daemon);
+	daemon->control = control;
+	return true;
+}
+
+bool control_socket_open(struct daemon *daemon, struct error *error)
+{
+	const struct config *config = daemon->config;
+
+	if (config->control)
+		return open_at(daemon, config->control, error) ||
+		       daemon_blame(daemon, config->control_line, "control", error);
+
+	char *path = default_path_to_serve(DEFAULT_CONTROL_SOCKET, error);
+
+	if (!path || !open_at(daemon, path, error))
+		log_warning("running with no control socket; set `control` for one: %s",
+		            error->text);
+	free(path);
+	return true;
+}
+
+void control_socket_close(struct daemon *daemon)
+{
+	struct control_socket *control = daemon->control;
+	struct call *call;
+	struct call *next;
+
+	if (!control)
+		return;
+	TAILQ_FOREACH_SAFE(call, &control->calls, order, next)
+		free_call(call);
+	acceptor_destroy(control->acceptor);
+	socket_unserve(control->fd, &control->address);
+	free(control);
+}
+
+const char *control_socket_path(const struct daemon *daemon)
+{
+	return daemon->control ? daemon->control->address.local.sun_path : NULL;
+}

@@ -1,0 +1,262 @@
+#include "control/daemon/daemon.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <sys/random.h>
+#include <time.h>
+
+#include "control/daemon/control_socket.h"
+#include "control/daemon/http.h"
+#include "control/daemon/log.h"
+#include "control/daemon/ports.h"
+#include "control/daemon/resources.h"
+#include "control/text/quote.h"
+
+/* How many bursts the control thread takes from a ring before its other work has a turn. */
+#define BURSTS_PER_TURN 4
+
+static uint64_t unix_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / NS_PER_MS;
+}
+
+static void set_time(struct daemon *daemon)
+{
+	struct node *node = daemon->node;
+
+	node->now_ns = RTE_MAX(node->now_ns, clock_now(&daemon->cores.clock));
+	node->unix_offset_ms = unix_ms() - node->now_ns / NS_PER_MS;
+}
+
+struct node *daemon_node(struct daemon *daemon)
+{
+	set_time(daemon);
+	event_active(daemon->timer, EV_TIMEOUT, 0);
+	return daemon->node;
+}
+
+bool daemon_blame(const struct daemon *daemon, unsigned line, const char *key, struct error *error)
+{
+	if (line == 0)
+		return fail_at(error, "%s (by default)", key);
+	return fail_at(error, "%s:%u: %s", QUOTE_PATH(daemon->config->path), line, key);
+}
+
+static void on_timer(evutil_socket_t fd __rte_unused, short what __rte_unused, void *context)
+{
+	struct daemon *daemon = context;
+
+	set_time(daemon);
+
+	uint64_t now_ns = daemon->node->now_ns;
+	uint64_t deadline_ns = node_tick(daemon->node);
+	struct timeval wait = timeval_of(deadline_ns > now_ns ? deadline_ns - now_ns : 0);
+
+	if (deadline_ns != NEVER_NS)
+		event_add(daemon->timer, &wait);
+}
+
+static void manage(struct daemon *daemon, struct rte_mbuf *frame)
+{
+	node_manage(daemon_node(daemon), frame_bytes(frame), frame->data_len);
+	rte_pktmbuf_free(frame);
+}
+
+static void drain(struct daemon *daemon, struct rte_ring *ring,
+                  void (*take)(struct daemon *daemon, struct rte_mbuf *frame))
+{
+	struct rte_mbuf *frames[BURST];
+
+	for (unsigned turn = 0; turn < BURSTS_PER_TURN; turn++) {
+		unsigned count = frame_ring_take(ring, frames);
+
+		if (count == 0)
+			return;
+		for (unsigned i = 0; i < count; i++)
+			take(daemon, frames[i]);
+	}
+	eventfd_write(daemon->cores.control_bell, 1);
+}
+
+static void on_bell(evutil_socket_t fd, short what __rte_unused, void *context)
+{
+	struct daemon *daemon = context;
+	eventfd_t rings;
+
+	eventfd_read(fd, &rings);
+	drain(daemon, daemon->cores.management, manage);
+	drain(daemon, daemon->cores.strangers, links_meet_stranger);
+	/* Pairs with the release in end_stream. */
+	if (__atomic_exchange_n(&daemon->cores.streams_ended, false, __ATOMIC_ACQUIRE))
+		links_reap(daemon);
+}
+
+static void on_stop(evutil_socket_t signal __rte_unused, short what __rte_unused, void *context)
+{
+	struct daemon *daemon = context;
+
+	event_base_loopbreak(daemon->events);
+}
+
+static void send_from_management(void *context, const uint8_t *bytes, size_t size)
+{
+	struct daemon *daemon = context;
+	struct rte_mbuf *frame =
+		frame_copy(&daemon->places[0].buffers, FACE_MANAGEMENT, bytes, size);
+
+	if (frame)
+		cores_inject(&daemon->cores, frame);
+	else
+		daemon->node->forwarder.control_counts[COUNT_DROP_NO_BUFFER]++;
+}
+
+static bool make_loop(struct daemon *daemon, struct error *error)
+{
+	const int stops[RTE_DIM(daemon->signals)] = {SIGTERM, SIGINT};
+
+	daemon->events = event_base_new();
+	if (!daemon->events)
+		return fail(error, "cannot make an event loop; raise ulimit -n");
+	signal(SIGPIPE, SIG_IGN);
+	for (size_t i = 0; i < RTE_DIM(stops); i++) {
+		daemon->signals[i] = evsignal_new(daemon->events, stops[i], on_stop, daemon);
+		event_add(daemon->signals[i], NULL);
+	}
+	daemon->timer = evtimer_new(daemon->events, on_timer, daemon);
+	return true;
+}
+
+static bool make_node(struct daemon *daemon, struct error *error)
+{
+	const struct config *config = daemon->config;
+	struct node_plan plan = {
+		.forwarder = {.sizes = config->sizes,
+	                      .scheme = config->scheme,
+	                      .outlets = OUTLET_FIRST_PORT + daemon->port_count,
+	                      .workers = daemon->places},
+		.driver = {daemon, send_from_management, links_close},
+		.management_outlet = OUTLET_MANAGEMENT,
+		.unix_ms = unix_ms(),
+	};
+
+	if (getrandom(&plan.forwarder.seed, sizeof(plan.forwarder.seed), 0) < 0)
+		return fail(error, "cannot get random bytes: %s", strerror(errno));
+	daemon->cores.clock = clock_start();
+	daemon->node = node_create(&plan, error);
+	return daemon->node != NULL;
+}
+
+static bool make_cores(struct daemon *daemon, struct error *error)
+{
+	struct cores *cores = &daemon->cores;
+
+	cores->forwarder = &daemon->node->forwarder;
+	cores->ports = daemon->ports;
+	cores->port_count = daemon->port_count;
+	cores->busy_poll = daemon->config->busy_poll;
+	if (!cores_init(cores, error))
+		return false;
+	daemon->bell = event_new(daemon->events, cores->control_bell, EV_READ | EV_PERSIST, on_bell,
+	                         daemon);
+	event_add(daemon->bell, NULL);
+	ports_watch(daemon);
+	return true;
+}
+
+static bool add_faces(struct daemon *daemon, struct face_record **records, struct error *error)
+{
+	const struct config *config = daemon->config;
+
+	for (size_t i = 0; i < config->face_count; i++) {
+		const struct config_face *face = &config->faces[i];
+		const struct link_request request = {
+			.remote = face->remote,
+			.port = face->port ? &daemon->ports[face->port - config->ports] : NULL,
+			.mtu = face->mtu,
+			.persistency = FACE_PERMANENT,
+			.name = face->name};
+
+		records[i] = links_open(daemon, &request, error);
+		if (!records[i])
+			return daemon_blame(daemon, face->line, "faces", error);
+	}
+	return true;
+}
+
+static bool add_faces_and_routes(struct daemon *daemon, struct error *error)
+{
+	const struct config *config = daemon->config;
+	struct face_record **records =
+		heap_zeroed(config->face_count * sizeof(struct face_record *));
+	bool added = add_faces(daemon, records, error);
+
+	for (size_t i = 0; added && i < config->route_count; i++) {
+		const struct config_route *route = &config->routes[i];
+		const struct route_terms terms = {records[route->face - config->faces],
+		                                  ORIGIN_STATIC, route->cost, NEVER_NS,
+		                                  ROUTE_CHILD_INHERIT};
+
+		added = rib_add(&daemon->node->rib, route->prefix, &terms, error) ||
+		        daemon_blame(daemon, route->line, "routes", error);
+	}
+	free(records);
+	return added;
+}
+
+bool daemon_start(struct daemon *daemon, const struct config *config, struct error *error)
+{
+	*daemon = (struct daemon){.config = config};
+	/* Ports take their hugepages before the tables, which can do without. */
+	if (!make_loop(daemon, error) || !resources_acquire(daemon, error) ||
+	    !ports_open(daemon, error) || !make_node(daemon, error) || !make_cores(daemon, error) ||
+	    !listeners_open(daemon, error) || !control_socket_open(daemon, error) ||
+	    !http_open(daemon, error) || !add_faces_and_routes(daemon, error))
+		return false;
+	/* Faces that connect at once are up before the first packet is forwarded. */
+	daemon_node(daemon);
+	event_base_loop(daemon->events, EVLOOP_NONBLOCK);
+	cores_start(&daemon->cores);
+	daemon->is_running = true;
+	return true;
+}
+
+void daemon_serve(struct daemon *daemon)
+{
+	/* A signal may have come while it started. */
+	if (!event_base_got_break(daemon->events))
+		event_base_dispatch(daemon->events);
+}
+
+static void free_loop(struct daemon *daemon)
+{
+	struct event *events[] = {daemon->timer, daemon->signals[0], daemon->signals[1]};
+
+	for (size_t i = 0; i < RTE_DIM(events); i++)
+		if (events[i])
+			event_free(events[i]);
+	if (daemon->events)
+		event_base_free(daemon->events);
+}
+
+void daemon_stop(struct daemon *daemon)
+{
+	if (daemon->is_running)
+		cores_stop(&daemon->cores);
+	if (daemon->node)
+		node_shut_down(daemon->node);
+	http_close(daemon);
+	control_socket_close(daemon);
+	listeners_close(daemon);
+	if (daemon->bell)
+		event_free(daemon->bell);
+	/* Frames in transmit rings and relays may borrow from the stores, so they go first. */
+	ports_close(daemon);
+	cores_free(&daemon->cores);
+	node_destroy(daemon->node);
+	resources_release(daemon);
+	free_loop(daemon);
+}

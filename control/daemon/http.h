@@ -1,0 +1,8 @@
+/* The read-only HTTP server: /healthz, and /metrics in Prometheus's text format. */
+#pragma once
+
+#include "control/daemon/daemon.h"
+
+/* Does nothing if the configuration asks for none. */
+bool http_open(struct daemon *daemon, struct error *error);
+void http_close(struct daemon *daemon);

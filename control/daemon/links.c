@@ -1,0 +1,263 @@
+#include "control/daemon/links.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "control/daemon/log.h"
+#include "control/daemon/ports.h"
+#include "control/daemon/sockets.h"
+#include "dataplane/faces/datagram.h"
+#include "dataplane/faces/stream.h"
+
+static struct link *make_link(struct daemon *daemon, const struct address *remote,
+                              struct port *port)
+{
+	struct link *link = heap_zeroed(sizeof(*link));
+
+	*link = (struct link){.daemon = daemon, .remote = *remote, .port = port, .connecting = -1};
+	return link;
+}
+
+/* Takes the link, and frees it on failure. */
+static bool add_face(struct link *link, struct face_plan *plan, struct error *error)
+{
+	struct node *node = daemon_node(link->daemon);
+
+	plan->driver = link;
+	link->record = faces_add(&node->faces, plan, node->now_ns, error);
+	if (link->record)
+		return true;
+	free(plan->face.link);
+	free(link);
+	return false;
+}
+
+static struct face stream_face(const struct address *remote)
+{
+	return (struct face){.mtu = FRAME_MAX_SIZE,
+	                     .outlet = OUTLET_STREAM,
+	                     .local = remote->transport == TRANSPORT_UNIX ||
+	                              address_is_loopback(remote),
+	                     .chains = true};
+}
+
+static struct datagram_link *make_datagram_link(int fd, const struct address *remote)
+{
+	struct datagram_link *datagram = heap_aligned(sizeof(*datagram));
+
+	datagram->fd = fd;
+	if (remote) {
+		datagram->remote = *remote;
+		datagram->remote_size = address_socket_size(remote);
+	}
+	return datagram;
+}
+
+/* NFD drops a datagram that is longer than a packet may be. */
+static struct face datagram_face(const struct listener *listener, const struct address *remote)
+{
+	struct face face = {.mtu = PACKET_MAX_SIZE, .outlet = OUTLET_DATAGRAM, .chains = true};
+
+	if (listener) {
+		face.up = true;
+		face.endpoint = endpoint_of_address(listener->channel, remote);
+		face.link = make_datagram_link(listener->fd, remote);
+	}
+	return face;
+}
+
+/* `listener` is the UDP socket to share, if any. */
+static struct face_record *open_face(struct daemon *daemon, const struct link_request *request,
+                                     const struct listener *listener, struct error *error)
+{
+	char remote[ADDRESS_TEXT_SIZE];
+	char local[ADDRESS_TEXT_SIZE];
+	struct link *link = make_link(daemon, &request->remote, request->port);
+	struct face_plan plan = {.name = request->name,
+	                         .remote_uri = address_format(&request->remote, remote),
+	                         .local_uri = local,
+	                         .persistency = request->persistency};
+	struct address unbound = {.transport = request->remote.transport,
+	                          .any.sa_family = request->remote.any.sa_family};
+
+	if (request->port) {
+		plan.face = ports_face(daemon, request, local);
+	} else {
+		plan.face = request->remote.transport == TRANSPORT_UDP
+		                    ? datagram_face(listener, &request->remote)
+		                    : stream_face(&request->remote);
+		address_format(listener ? &listener->address : &unbound, local);
+		link->is_dialled = !listener;
+	}
+	if (request->mtu && plan.face.outlet != OUTLET_STREAM)
+		plan.face.mtu = RTE_MIN(plan.face.mtu, request->mtu);
+	if (!add_face(link, &plan, error))
+		return NULL;
+	if (link->is_dialled)
+		link_dial(link);
+	return link->record;
+}
+
+struct face_record *links_open(struct daemon *daemon, const struct link_request *request,
+                               struct error *error)
+{
+	bool is_udp = !request->port && request->remote.transport == TRANSPORT_UDP;
+
+	return open_face(daemon, request,
+	                 is_udp ? listener_towards(daemon, &request->remote) : NULL, error);
+}
+
+bool link_attach_socket(struct link *link, int fd)
+{
+	struct face *face = link->record->face;
+	bool is_stream = face->outlet == OUTLET_STREAM;
+	void *attached =
+		is_stream ? (void *)stream_create(fd, face->id) : make_datagram_link(fd, NULL);
+
+	if (!attached)
+		return false;
+	RCU_PUBLISH(face->link, attached);
+	faces_set_up(&link->daemon->node->faces, link->record, true);
+	return core_watch(cores_owner(&link->daemon->cores, face->id), fd,
+	                  is_stream ? WATCH_STREAM : WATCH_DIALLED, face->id);
+}
+
+static void free_stream(void *cores, void *stream)
+{
+	stream_destroy(cores, stream);
+}
+
+static void free_with_socket(void *owner __rte_unused, void *datagram)
+{
+	close(((struct datagram_link *)datagram)->fd);
+	free(datagram);
+}
+
+static void free_plain(void *owner __rte_unused, void *link)
+{
+	free(link);
+}
+
+void link_detach(struct link *link)
+{
+	struct cores *cores = &link->daemon->cores;
+	struct face *face = link->record->face;
+	void *attached = face->link;
+	rcu_callback *release = free_plain;
+
+	if (!attached)
+		return;
+	RCU_PUBLISH(face->link, NULL);
+	if (face->outlet == OUTLET_STREAM) {
+		core_unwatch(cores_owner(cores, face->id), ((struct stream *)attached)->fd);
+		release = free_stream;
+	} else if (link->is_dialled) {
+		core_unwatch(cores_owner(cores, face->id), ((struct datagram_link *)attached)->fd);
+		release = free_with_socket;
+	}
+	rcu_defer(&cores->forwarder->rcu, release, cores, attached);
+}
+
+void links_close(void *daemon __rte_unused, struct face_record *record)
+{
+	link_stop_dialling(record->driver);
+	link_detach(record->driver);
+	free(record->driver);
+}
+
+void links_accept(struct daemon *daemon, const struct listener *listener, int fd,
+                  const struct address *peer)
+{
+	bool is_unix = peer->transport == TRANSPORT_UNIX;
+	struct address own = is_unix ? listener->address : socket_local_address(fd, TRANSPORT_TCP);
+	struct link *link = make_link(daemon, peer, NULL);
+	char remote[ADDRESS_TEXT_SIZE];
+	char local[ADDRESS_TEXT_SIZE];
+	struct face_plan plan = {.face = stream_face(peer),
+	                         .remote_uri = remote,
+	                         .local_uri = address_format(&own, local),
+	                         .persistency = FACE_ON_DEMAND,
+	                         .privileged = is_unix && socket_peer_is_privileged(fd)};
+	struct error error;
+
+	if (is_unix)
+		snprintf(remote, sizeof(remote), "fd://%d", fd);
+	else
+		address_format(peer, remote);
+	plan.face.up = true;
+	socket_tune(fd, peer);
+	if (!add_face(link, &plan, &error)) {
+		log_warning("refused a connection on %s: %s", local, error.text);
+		close(fd);
+	} else if (!link_attach_socket(link, fd)) {
+		link_fail(link, "no memory for its socket");
+	}
+}
+
+/* Garbage earns no face. */
+static bool is_ndn(const struct node *node, const struct rte_mbuf *frame, enum counter *drop)
+{
+	struct packet packet;
+	enum packet_kind kind =
+		packet_parse(&node->forwarder.key, frame_bytes(frame), frame->data_len, &packet);
+
+	*drop = arrival_counter(kind);
+	return kind < PACKET_BAD_LINK;
+}
+
+static const struct face *open_on_demand(struct daemon *daemon, const struct endpoint *from)
+{
+	const struct listener *listener = listener_of_channel(daemon, from->channel);
+	const struct link_request request = {.remote = address_of_endpoint(from),
+	                                     .port = listener ? NULL
+	                                                      : &daemon->ports[from->channel - 1],
+	                                     .vlan = listener ? 0 : from->scope,
+	                                     .persistency = FACE_ON_DEMAND};
+	char text[ADDRESS_TEXT_SIZE];
+	struct error error;
+	const struct face_record *record = open_face(daemon, &request, listener, &error);
+
+	if (!record)
+		log_warning("no face for %s: %s", address_format(&request.remote, text),
+		            error.text);
+	return record ? record->face : NULL;
+}
+
+void links_meet_stranger(struct daemon *daemon, struct rte_mbuf *frame)
+{
+	struct node *node = daemon_node(daemon);
+	/* An earlier frame may have made the face by now. */
+	const struct face *face = face_find(&node->forwarder.faces, frame_endpoint(frame));
+	enum counter drop = COUNT_DROP_NO_FACE;
+
+	if (!face && is_ndn(node, frame, &drop)) {
+		face = open_on_demand(daemon, frame_endpoint(frame));
+		drop = COUNT_DROP_NO_FACE;
+	}
+	if (!face) {
+		node->forwarder.control_counts[drop]++;
+		rte_pktmbuf_free(frame);
+		return;
+	}
+	*frame_label(frame) = (struct frame_label){.face = face->id};
+	cores_inject(&daemon->cores, frame);
+}
+
+void links_reap(struct daemon *daemon)
+{
+	struct face_record *record;
+	struct face_record *next;
+
+	TAILQ_FOREACH_SAFE(record, &daemon_node(daemon)->faces.all, order, next) {
+		const struct stream *stream = record->face->link;
+
+		if (record->face->outlet != OUTLET_STREAM || !stream || !RELAXED_LOAD(stream->end))
+			continue;
+		if (stream->end == STREAM_GARBAGE)
+			log_warning("face %u (%s) sent bytes that are not an NDN packet, or one "
+			            "that is too "
+			            "large, and was closed",
+			            record->face->id, record->remote_uri);
+		link_fail(record->driver, "the connection closed");
+	}
+}

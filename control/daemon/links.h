@@ -1,0 +1,58 @@
+/*
+ * The daemon's side of each face: the socket or the port behind it. A link lives as long as its
+ * face record, whose `driver` it is. What cores use of it is the face's `link`, published under
+ * RCU.
+ */
+#pragma once
+
+#include "control/daemon/listeners.h"
+
+struct link {
+	struct daemon *daemon;
+	struct face_record *record;
+	struct address remote;
+	struct port *port; /* NULL for a socket. */
+	/* The rest is for a socket of the face's own, which the daemon connects. */
+	bool is_dialled;
+	int connecting;      /* The socket while it connects, or -1. */
+	struct event *event; /* For that, or for the wait before the next attempt. */
+	uint64_t backoff_ns;
+};
+
+struct link_request {
+	struct address remote;
+	struct port *port;
+	uint16_t vlan; /* On a port; 0 for none. */
+	unsigned mtu;  /* 0 for the link's. */
+	enum persistency persistency;
+	const char *name;
+};
+
+/*
+ * Makes a face. One that has to connect starts down; if that fails it is removed, unless it is
+ * permanent. Returns NULL on failure.
+ */
+struct face_record *links_open(struct daemon *daemon, const struct link_request *request,
+                               struct error *error);
+
+/* Makes an on-demand face of a connection, which it takes. */
+void links_accept(struct daemon *daemon, const struct listener *listener, int fd,
+                  const struct address *peer);
+
+/* Takes a frame from an endpoint that had no face: makes one, and gives the frame to the workers.
+ */
+void links_meet_stranger(struct daemon *daemon, struct rte_mbuf *frame);
+
+/* Deals with the streams that cores have found closed. */
+void links_reap(struct daemon *daemon);
+
+/* The node driver's close_link. */
+void links_close(void *daemon, struct face_record *record);
+
+/* For dial.c, which connects. Each attach takes the socket. */
+bool link_attach_socket(struct link *link, int fd);
+void link_detach(struct link *link);
+void link_dial(struct link *link);
+/* Dials again after a while if the face is permanent; if not, removes it. */
+void link_fail(struct link *link, const char *cause);
+void link_stop_dialling(struct link *link);

@@ -1,0 +1,21 @@
+/* The sockets on which applications and peers reach the daemon: NFD's channels. */
+#pragma once
+
+#include "control/daemon/daemon.h"
+
+struct listener {
+	struct daemon *daemon;
+	struct address address;
+	int fd;
+	uint16_t channel;          /* For UDP: the number in its faces' endpoints. */
+	struct acceptor *acceptor; /* For the others. */
+};
+
+/* Opens those of the configuration, or the defaults. The cores exist. */
+bool listeners_open(struct daemon *daemon, struct error *error);
+/* The cores have stopped. */
+void listeners_close(struct daemon *daemon);
+
+const struct listener *listener_of_channel(const struct daemon *daemon, uint16_t channel);
+/* A UDP listener from which `remote` can be reached, so that it sees the port it knows; or NULL. */
+const struct listener *listener_towards(const struct daemon *daemon, const struct address *remote);

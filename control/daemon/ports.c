@@ -1,0 +1,136 @@
+#include "control/daemon/ports.h"
+
+#include <stdlib.h>
+
+#include "control/daemon/log.h"
+#include "dataplane/faces/datagram.h"
+#include "dataplane/faces/device.h"
+
+/* Few drivers interrupt on a change of link, so it is polled. */
+#define POLL_NS (50 * NS_PER_MS)
+#define POLLS_PER_REDIAL 10
+
+struct port_watch {
+	struct event *timer;
+	unsigned polls;
+};
+
+static void warn_of_far_workers(const struct daemon *daemon, const struct port *port)
+{
+	for (size_t i = 0; i < daemon->config->sizes.workers; i++) {
+		const struct placement *place = &daemon->places[i].placement;
+
+		if (port->driver == DRIVER_PCI && port->numa_node >= 0 && place->bound &&
+		    place->numa_node != port->numa_node) {
+			log_warning(
+				"port %s is on NUMA node %d and worker %zu is on node %d, which is "
+				"slower; choose `cpus` beside the port",
+				port->name, port->numa_node, i, place->numa_node);
+			return;
+		}
+	}
+}
+
+bool ports_open(struct daemon *daemon, struct error *error)
+{
+	const struct config *config = daemon->config;
+
+	for (size_t i = 0; i < config->port_count; i++) {
+		if (!port_open(&daemon->ports[i], &config->ports[i].spec, i, config->sizes.workers,
+		               error)) {
+			error_prefix(error, "cannot open %s", config->ports[i].spec.name);
+			return daemon_blame(daemon, config->ports[i].line, "ports", error);
+		}
+		daemon->port_count++;
+		warn_of_far_workers(daemon, &daemon->ports[i]);
+	}
+	return true;
+}
+
+static void set_link_state(struct daemon *daemon, struct port *port, bool up)
+{
+	struct faces *faces = &daemon_node(daemon)->faces;
+	struct face_record *record;
+
+	port->is_up = up;
+	log_info("port %s is %s", port->name, up ? "up" : "down");
+	TAILQ_FOREACH(record, &faces->all, order)
+		if (record->face->endpoint.channel == port->channel)
+			faces_set_up(faces, record, up);
+}
+
+static void restart(void *owner __rte_unused, void *object)
+{
+	struct port *port = object;
+
+	port_restart(port);
+}
+
+static void check_links(evutil_socket_t fd __rte_unused, short what __rte_unused, void *context)
+{
+	struct daemon *daemon = context;
+	bool may_redial = ++daemon->port_watch->polls % POLLS_PER_REDIAL == 0;
+
+	for (struct port *port = daemon->ports; port < daemon->ports + daemon->port_count; port++) {
+		bool up = port_link_is_up(port);
+
+		if (up != port->is_up)
+			set_link_state(daemon, port, up);
+		if (!up && port->redials && may_redial) {
+			RCU_PUBLISH(port->running, false);
+			rcu_defer(&daemon_node(daemon)->forwarder.rcu, restart, NULL, port);
+		}
+	}
+}
+
+void ports_watch(struct daemon *daemon)
+{
+	struct timeval interval = timeval_of(POLL_NS);
+
+	if (daemon->port_count == 0)
+		return;
+	memif_guard(&daemon->node->forwarder.rcu);
+	for (size_t i = 0; i < daemon->port_count; i++)
+		daemon->ports[i].is_up = port_link_is_up(&daemon->ports[i]);
+	daemon->port_watch = heap_zeroed(sizeof(*daemon->port_watch));
+	daemon->port_watch->timer = event_new(daemon->events, -1, EV_PERSIST, check_links, daemon);
+	event_add(daemon->port_watch->timer, &interval);
+}
+
+void ports_close(struct daemon *daemon)
+{
+	memif_guard(NULL);
+	if (daemon->port_watch)
+		event_free(daemon->port_watch->timer);
+	free(daemon->port_watch);
+	for (size_t i = 0; i < daemon->port_count; i++)
+		port_close(&daemon->ports[i]);
+}
+
+/* A device that reads frames itself can be lent only memory that it has been given. */
+static bool can_borrow(const struct daemon *daemon, const struct port *port)
+{
+	const struct forwarder *forwarder = &daemon->node->forwarder;
+	bool reachable = rte_eal_iova_mode() == RTE_IOVA_VA && port->driver == DRIVER_PCI;
+
+	for (unsigned i = 0; i < forwarder->worker_count; i++)
+		reachable &= forwarder->workers[i]->store.arena.region.source == REGION_EAL;
+	return port->chains && (!port->needs_dma || reachable);
+}
+
+struct face ports_face(const struct daemon *daemon, const struct link_request *request,
+                       char local_uri[ADDRESS_TEXT_SIZE])
+{
+	const struct port *port = request->port;
+	struct face face = {.mtu = port->mtu,
+	                    .outlet = OUTLET_FIRST_PORT + (port - daemon->ports),
+	                    .up = port->is_up,
+	                    .multi_access = address_is_multicast(&request->remote),
+	                    .chains = can_borrow(daemon, port),
+	                    .endpoint = endpoint_of_address(port->channel, &request->remote)};
+
+	face.endpoint.scope = request->vlan;
+	face.link = port_link_create(port, &face.endpoint);
+	snprintf(local_uri, ADDRESS_TEXT_SIZE, "dev://%s", port->name);
+	return face;
+}

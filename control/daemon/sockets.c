@@ -1,0 +1,212 @@
+#include "control/daemon/sockets.h"
+
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "control/daemon/log.h"
+#include "dataplane/faces/socket_path.h"
+#include "lookup/base/memory.h"
+
+#define SOCKET_BUFFER_SIZE (4 * 1024 * 1024)
+#define ACCEPTS_PER_TURN 64
+/* A TCP peer that has vanished is noticed after about a minute. */
+#define KEEPALIVE_IDLE_S 30
+#define KEEPALIVE_INTERVAL_S 10
+#define KEEPALIVE_PROBES 3
+
+static bool set_option(int fd, int level, int option, int value)
+{
+	return setsockopt(fd, level, option, &value, sizeof(value)) == 0;
+}
+
+static int make_socket(const struct address *address)
+{
+	int type = address->transport == TRANSPORT_UDP ? SOCK_DGRAM : SOCK_STREAM;
+
+	return socket(address->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+}
+
+void socket_tune(int fd, const struct address *address)
+{
+	if (address->transport == TRANSPORT_TCP) {
+		set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+		set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
+		set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_S);
+		set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_S);
+		set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, KEEPALIVE_PROBES);
+	}
+	if (address->transport != TRANSPORT_UDP)
+		return;
+	/* Without privilege, the system's limit caps the size. */
+	if (!set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, SOCKET_BUFFER_SIZE))
+		set_option(fd, SOL_SOCKET, SO_RCVBUF, SOCKET_BUFFER_SIZE);
+	if (!set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, SOCKET_BUFFER_SIZE))
+		set_option(fd, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_SIZE);
+	/* As in NFD, IP fragments a large datagram. */
+	if (address->any.sa_family == AF_INET)
+		set_option(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DONT);
+}
+
+static const char *advice_for(int cause, const struct address *address)
+{
+	if (cause == EADDRINUSE)
+		return "stop the forwarder that has it, or choose another";
+	if (cause == EADDRNOTAVAIL)
+		return "no interface has that address; `ip address` lists them";
+	if (cause == EACCES && address->transport != TRANSPORT_UNIX)
+		return "a port below 1024 needs privilege";
+	return "choose another address";
+}
+
+int socket_serve(const struct address *address, struct error *error)
+{
+	bool is_unix = address->transport == TRANSPORT_UNIX;
+	char text[ADDRESS_TEXT_SIZE];
+
+	if (is_unix && !socket_path_prepare(address->local.sun_path, SOCK_STREAM, error))
+		return -1;
+	int fd = make_socket(address);
+
+	if (address->transport == TRANSPORT_TCP)
+		set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+	if (address->any.sa_family == AF_INET6)
+		set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1);
+	if (fd >= 0 && bind(fd, &address->any, address_socket_size(address)) == 0 &&
+	    (!is_unix || chmod(address->local.sun_path, 0666) == 0) &&
+	    (address->transport == TRANSPORT_UDP || listen(fd, SOMAXCONN) == 0)) {
+		socket_tune(fd, address);
+		return fd;
+	}
+	int cause = errno;
+
+	error_format(error, "cannot listen on %s: %s; %s", address_format(address, text),
+	             strerror(cause), advice_for(cause, address));
+	if (fd >= 0)
+		close(fd);
+	return -1;
+}
+
+void socket_unserve(int fd, const struct address *address)
+{
+	if (address->transport == TRANSPORT_UNIX)
+		unlink(address->local.sun_path);
+	close(fd);
+}
+
+int socket_dial(const struct address *remote)
+{
+	int fd = make_socket(remote);
+
+	if (fd < 0)
+		return -1;
+	socket_tune(fd, remote);
+	if (connect(fd, &remote->any, address_socket_size(remote)) == 0 || errno == EINPROGRESS)
+		return fd;
+
+	int cause = errno;
+
+	close(fd);
+	errno = cause;
+	return -1;
+}
+
+struct address socket_local_address(int fd, enum transport transport)
+{
+	struct sockaddr_storage local = {0};
+	socklen_t size = sizeof(local);
+
+	getsockname(fd, (struct sockaddr *)&local, &size);
+	return address_from_socket(transport, (struct sockaddr *)&local, size);
+}
+
+bool socket_peer_is_privileged(int fd)
+{
+	struct ucred peer;
+	socklen_t size = sizeof(peer);
+
+	return getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+	       (peer.uid == 0 || peer.uid == geteuid());
+}
+
+struct acceptor {
+	struct event *readable, *pause;
+	enum transport transport;
+	accept_handler *handler;
+	void *context;
+};
+
+static void resume(evutil_socket_t fd __rte_unused, short what __rte_unused, void *context)
+{
+	struct acceptor *acceptor = context;
+
+	event_add(acceptor->readable, NULL);
+}
+
+static void accept_some(evutil_socket_t listening, short what __rte_unused, void *context)
+{
+	struct acceptor *acceptor = context;
+
+	for (unsigned turn = 0; turn < ACCEPTS_PER_TURN; turn++) {
+		struct sockaddr_storage from = {0};
+		socklen_t size = sizeof(from);
+		int fd = accept4(listening, (struct sockaddr *)&from, &size,
+		                 SOCK_NONBLOCK | SOCK_CLOEXEC);
+
+		if (fd < 0 &&
+		    (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS)) {
+			log_warning("cannot accept a connection: %s; raise ulimit -n",
+			            strerror(errno));
+			event_del(acceptor->readable);
+			event_add(acceptor->pause, &(struct timeval){.tv_usec = 250000});
+		}
+		if (fd < 0)
+			return;
+		struct address peer =
+			address_from_socket(acceptor->transport, (struct sockaddr *)&from, size);
+
+		acceptor->handler(acceptor->context, fd, &peer);
+	}
+}
+
+struct acceptor *acceptor_create(struct event_base *events, int fd, enum transport transport,
+                                 accept_handler *handler, void *context)
+{
+	struct acceptor *acceptor = heap_zeroed(sizeof(*acceptor));
+
+	*acceptor = (struct acceptor){
+		event_new(events, fd, EV_READ | EV_PERSIST, accept_some, acceptor),
+		evtimer_new(events, resume, acceptor), transport, handler, context};
+	event_add(acceptor->readable, NULL);
+	return acceptor;
+}
+
+void acceptor_destroy(struct acceptor *acceptor)
+{
+	if (!acceptor)
+		return;
+	event_free(acceptor->readable);
+	event_free(acceptor->pause);
+	free(acceptor);
+}
+
+bool socket_would_use(const struct address *remote, const struct address *local)
+{
+	if (address_is_loopback(remote) || address_is_loopback(local))
+		return address_is_loopback(remote) && address_is_loopback(local);
+
+	/* Connecting a UDP socket only asks the routing table. */
+	int fd = socket_dial(remote);
+
+	if (fd < 0)
+		return false;
+	struct address chosen = socket_local_address(fd, TRANSPORT_UDP);
+
+	close(fd);
+	/* The port lies at the same place in both families. */
+	chosen.ip4.sin_port = local->ip4.sin_port;
+	return address_equal(&chosen, local);
+}

@@ -1,0 +1,86 @@
+/*
+ * What the control thread knows of each face, beyond what workers need. It owns the records, and
+ * the struct face behind each.
+ */
+#pragma once
+
+#include <bsd/sys/queue.h>
+
+#include "dataplane/forwarder.h"
+#include "lookup/base/error.h"
+
+/* NFD's numbers, in both. */
+enum persistency {
+	FACE_PERSISTENT, /* It ends when its link fails. */
+	FACE_ON_DEMAND,  /* The other side made it. It also ends when it has been idle. */
+	FACE_PERMANENT,  /* Its link is made again whenever it fails. */
+};
+
+enum face_event {
+	FACE_CREATED = 1,
+	FACE_DESTROYED,
+	FACE_UP,
+	FACE_DOWN,
+};
+
+struct face_record {
+	struct face *face;
+	TAILQ_ENTRY(face_record) order;
+	LIST_HEAD(, route) routes; /* The RIB's. */
+	char *name;                /* NULL unless a person gave it one. */
+	char *remote_uri, *local_uri;
+	enum persistency persistency;
+	bool privileged; /* Its application may change more than its own prefixes. */
+	/* For the idle time-out: what it had received when last checked, and since when. */
+	uint64_t heard_bytes, heard_ns;
+	void *driver; /* The driver's own. */
+};
+
+/* Strings are copied. */
+struct face_plan {
+	struct face face; /* All but its number and its congestion settings. */
+	const char *name, *remote_uri, *local_uri;
+	enum persistency persistency;
+	bool privileged;
+	void *driver;
+};
+
+/* Told of a face once it is published, and before it is unpublished. */
+typedef void face_observer(void *context, struct face_record *record, enum face_event event);
+
+struct faces {
+	struct forwarder *forwarder;
+	TAILQ_HEAD(, face_record) all; /* Oldest first. */
+	struct face_record **slots;
+	size_t count, limit; /* Without the management face. */
+	size_t unbidden;     /* On-demand datagram faces, which may be at most half the limit. */
+	uint32_t last_id;
+	uint64_t idle_timeout_ns, next_idle_check_ns;
+	face_observer *observer;
+	void *context;
+};
+
+void faces_init(struct faces *faces, struct forwarder *forwarder, size_t limit,
+                face_observer *observer, void *context);
+void faces_remove_all(struct faces *faces);
+/* There are none. */
+void faces_free(struct faces *faces);
+
+/* A plan whose number is set, as management's is, keeps it. Returns NULL on failure. */
+struct face_record *faces_add(struct faces *faces, const struct face_plan *plan, uint64_t now_ns,
+                              struct error *error);
+void faces_remove(struct faces *faces, struct face_record *record);
+void faces_set_up(struct faces *faces, struct face_record *record, bool up);
+void faces_set_persistency(struct faces *faces, struct face_record *record,
+                           enum persistency persistency);
+
+struct face_record *faces_get(const struct faces *faces, uint64_t id);
+
+/* Whether it is removed once it has been idle for idle_timeout_ns. */
+static inline bool face_can_idle(const struct face_record *record)
+{
+	return record->persistency == FACE_ON_DEMAND && record->face->endpoint.channel != 0;
+}
+
+/* Removes the faces that have been idle too long, and returns when to call again. */
+uint64_t faces_tick(struct faces *faces, uint64_t now_ns);

@@ -1,0 +1,25 @@
+/*
+ * Closes popularity periods. Each worker has two tallies: the control thread publishes the empty
+ * one, and a grace period later gives the full one to the scheme, whose scores it then publishes.
+ * Neither side waits for the other. Control thread only.
+ */
+#pragma once
+
+#include "dataplane/forwarder.h"
+
+struct periods {
+	struct forwarder *forwarder;
+	struct tally **resting; /* Each worker's other tally. NULL if the scheme has no periods. */
+	struct popularity popularity;
+	uint64_t length_ns, next_ns;
+	uint64_t closed;
+	bool is_closing;
+};
+
+/* Returns false if memory is short. It is to be freed either way, once the RCU is drained. */
+bool periods_init(struct periods *periods, struct forwarder *forwarder,
+                  const struct forwarder_plan *plan, uint64_t now_ns);
+void periods_free(struct periods *periods);
+
+/* Returns when to call again. */
+uint64_t periods_tick(struct periods *periods, uint64_t now_ns);

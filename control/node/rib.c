@@ -1,0 +1,297 @@
+#include "control/node/rib.h"
+
+#include <stdlib.h>
+
+struct route_timer {
+	RB_ENTRY(route_timer) order;
+	struct route *route;
+};
+
+static int compare_entries(const struct rib_entry *left, const struct rib_entry *right)
+{
+	return name_compare(left->prefix, right->prefix);
+}
+
+static int compare_numbers(uint64_t left, uint64_t right)
+{
+	return (left > right) - (left < right);
+}
+
+static int compare_timers(const struct route_timer *left, const struct route_timer *right)
+{
+	int order = compare_numbers(left->route->terms.expiry_ns, right->route->terms.expiry_ns);
+
+	return order ? order : compare_numbers((uintptr_t)left, (uintptr_t)right);
+}
+
+/* NOLINTBEGIN: the library's own code. */
+RB_GENERATE_INTERNAL(rib_entries, rib_entry, order, compare_entries, __rte_unused static)
+RB_GENERATE_INTERNAL(route_timers, route_timer, order, compare_timers, __rte_unused static)
+/* NOLINTEND */
+
+void rib_init(struct rib *rib, struct fib *fib, size_t limit)
+{
+	*rib = (struct rib){.fib = fib, .limit = limit};
+}
+
+static struct rib_entry *find_entry(struct rib *rib, struct name prefix)
+{
+	struct rib_entry wanted = {.prefix = prefix};
+
+	return RB_FIND(rib_entries, &rib->entries, &wanted);
+}
+
+struct rib_entry *rib_seek(struct rib *rib, struct name from)
+{
+	struct rib_entry wanted = {.prefix = from};
+
+	return RB_NFIND(rib_entries, &rib->entries, &wanted);
+}
+
+struct rib_entry *rib_next(struct rib_entry *entry)
+{
+	return RB_NEXT(rib_entries, NULL, entry);
+}
+
+static struct route *find_route(const struct rib_entry *entry, const struct face_record *face,
+                                uint64_t origin)
+{
+	struct route *route = entry ? entry->routes : NULL;
+
+	while (route && (route->terms.face != face || route->terms.origin != origin))
+		route = route->next;
+	return route;
+}
+
+struct route *rib_find(struct rib *rib, struct name prefix, const struct face_record *face,
+                       uint64_t origin)
+{
+	return find_route(find_entry(rib, prefix), face, origin);
+}
+
+/*
+ * Adds an entry's routes that have the `required` flags, for faces that no longer prefix has given
+ * already. Returns whether the entry captures.
+ */
+static bool gather_hops(const struct rib_entry *entry, uint8_t required, struct next_hop *hops,
+                        size_t *count)
+{
+	size_t from_longer = *count;
+	bool captures = false;
+
+	for (const struct route *route = entry->routes; route; route = route->next) {
+		struct next_hop hop = {route->terms.face->face->id, entry->depth,
+		                       route->terms.cost};
+		size_t at = 0;
+
+		captures |= (route->terms.flags & ROUTE_CAPTURE) != 0;
+		if ((route->terms.flags & required) != required)
+			continue;
+		while (at < *count && hops[at].face != hop.face)
+			at++;
+		if (at == *count && at < FIB_MAX_HOPS)
+			hops[(*count)++] = hop;
+		else if (at >= from_longer && at < *count && hop.cost < hops[at].cost)
+			hops[at] = hop;
+	}
+	return captures;
+}
+
+static int compare_hops(const void *left_hop, const void *right_hop)
+{
+	const struct next_hop *left = left_hop;
+	const struct next_hop *right = right_hop;
+	int order = compare_numbers(left->cost, right->cost);
+
+	order = order ? order : compare_numbers(right->depth, left->depth);
+	return order ? order : compare_numbers(left->face, right->face);
+}
+
+size_t rib_next_hops(struct rib *rib, const struct rib_entry *entry,
+                     struct next_hop hops[FIB_MAX_HOPS])
+{
+	size_t count = 0;
+	bool captured = gather_hops(entry, 0, hops, &count);
+
+	for (unsigned depth = entry->depth; !captured && depth-- > 0;) {
+		const struct rib_entry *ancestor =
+			rib->entries_at_depth[depth]
+				? find_entry(rib, name_prefix(entry->prefix, depth))
+				: NULL;
+
+		captured = ancestor && gather_hops(ancestor, ROUTE_CHILD_INHERIT, hops, &count);
+	}
+	qsort(hops, count, sizeof(*hops), compare_hops);
+	return count;
+}
+
+static bool publish(struct rib *rib, const struct rib_entry *entry)
+{
+	struct next_hop hops[FIB_MAX_HOPS];
+	uint32_t faces[FIB_MAX_HOPS];
+	size_t count = rib_next_hops(rib, entry, hops);
+
+	for (size_t i = 0; i < count; i++)
+		faces[i] = hops[i].face;
+	return fib_set(rib->fib, entry->prefix, faces, count);
+}
+
+/* If the FIB has no room for an entry's new hops, it is better without the old ones. */
+static void publish_or_withdraw(struct rib *rib, const struct rib_entry *entry)
+{
+	if (!entry->routes || !publish(rib, entry))
+		fib_erase(rib->fib, entry->prefix);
+}
+
+static void publish_descendants(struct rib *rib, struct rib_entry *entry)
+{
+	for (struct rib_entry *below = rib_next(entry);
+	     below && name_starts_with(below->prefix, entry->prefix); below = rib_next(below))
+		publish_or_withdraw(rib, below);
+}
+
+static struct rib_entry *add_entry(struct rib *rib, struct name prefix)
+{
+	struct rib_entry *entry =
+		heap_zeroed(offsetof(struct rib_entry, bytes) + prefix.size + TLV_SLACK);
+
+	if (prefix.size > 0)
+		memcpy(entry->bytes, prefix.bytes, prefix.size);
+	entry->prefix = (struct name){entry->bytes, prefix.size};
+	entry->depth = (uint8_t)name_depth(prefix);
+
+	struct rib_entry *existing = RB_INSERT(rib_entries, &rib->entries, entry);
+
+	if (existing) {
+		free(entry);
+		return existing;
+	}
+	rib->entries_at_depth[entry->depth]++;
+	return entry;
+}
+
+static void drop_entry_if_empty(struct rib *rib, struct rib_entry *entry)
+{
+	if (entry->routes)
+		return;
+	rib->entries_at_depth[entry->depth]--;
+	RB_REMOVE(rib_entries, &rib->entries, entry);
+	free(entry);
+}
+
+static void clear_timer(struct rib *rib, struct route *route)
+{
+	if (route->timer)
+		RB_REMOVE(route_timers, &rib->timers, route->timer);
+	free(route->timer);
+	route->timer = NULL;
+}
+
+static void set_terms(struct rib *rib, struct route *route, const struct route_terms *terms)
+{
+	clear_timer(rib, route);
+	route->terms = *terms;
+	if (terms->expiry_ns == NEVER_NS)
+		return;
+	route->timer = heap_zeroed(sizeof(*route->timer));
+	route->timer->route = route;
+	RB_INSERT(route_timers, &rib->timers, route->timer);
+}
+
+static struct route *link_route(struct rib *rib, struct rib_entry *entry, struct face_record *face)
+{
+	struct route *route = heap_zeroed(sizeof(*route));
+
+	route->entry = entry;
+	route->next = entry->routes;
+	entry->routes = route;
+	LIST_INSERT_HEAD(&face->routes, route, of_face);
+	rib->route_count++;
+	return route;
+}
+
+static void unlink_route(struct rib *rib, struct route *route)
+{
+	struct route **link = &route->entry->routes;
+
+	while (*link != route)
+		link = &(*link)->next;
+	*link = route->next;
+	LIST_REMOVE(route, of_face);
+	clear_timer(rib, route);
+	free(route);
+	rib->route_count--;
+}
+
+bool rib_add(struct rib *rib, struct name prefix, const struct route_terms *terms,
+             struct error *error)
+{
+	if (name_depth(prefix) > NAME_MAX_PREFIX_DEPTH)
+		return fail(error, "a route's prefix has at most %d components",
+		            NAME_MAX_PREFIX_DEPTH);
+
+	struct rib_entry *entry = add_entry(rib, prefix);
+	struct route *old = find_route(entry, terms->face, terms->origin);
+	struct route *route = old ? old : link_route(rib, entry, terms->face);
+	struct route_terms before = route->terms;
+
+	set_terms(rib, route, terms);
+	/* A refresh moves only the expiry. */
+	if (old && before.cost == terms->cost && before.flags == terms->flags)
+		return true;
+	if (rib->route_count <= rib->limit && publish(rib, entry)) {
+		if (before.flags | terms->flags)
+			publish_descendants(rib, entry);
+		return true;
+	}
+	if (old)
+		set_terms(rib, route, &before);
+	else
+		unlink_route(rib, route);
+	drop_entry_if_empty(rib, entry);
+	return fail(error, "the routing table is full; raise limits.routes");
+}
+
+void rib_remove(struct rib *rib, struct route *route)
+{
+	struct rib_entry *entry = route->entry;
+	bool reaches_below = route->terms.flags != 0;
+
+	unlink_route(rib, route);
+	publish_or_withdraw(rib, entry);
+	if (reaches_below)
+		publish_descendants(rib, entry);
+	drop_entry_if_empty(rib, entry);
+}
+
+void rib_remove_face(struct rib *rib, struct face_record *face)
+{
+	struct route *route;
+	struct route *next;
+
+	LIST_FOREACH_SAFE(route, &face->routes, of_face, next)
+		rib_remove(rib, route);
+}
+
+uint64_t rib_tick(struct rib *rib, uint64_t now_ns)
+{
+	for (struct route_timer *first; (first = RB_MIN(route_timers, &rib->timers));) {
+		if (first->route->terms.expiry_ns > now_ns)
+			return first->route->terms.expiry_ns;
+		rib_remove(rib, first->route);
+	}
+	return NEVER_NS;
+}
+
+void rib_free(struct rib *rib)
+{
+	for (struct rib_entry *entry = RB_MIN(rib_entries, &rib->entries), *next; entry;
+	     entry = next) {
+		next = rib_next(entry);
+		for (struct route *route = entry->routes, *after; route; route = after) {
+			after = route->next;
+			unlink_route(rib, route);
+		}
+		drop_entry_if_empty(rib, entry);
+	}
+}

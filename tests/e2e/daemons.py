@@ -1,0 +1,117 @@
+"""Runs the real `larder` program."""
+import json
+import os
+import pathlib
+import select
+import socket
+import subprocess
+import time
+
+from peers import PATIENCE, Peer
+
+BUILD = pathlib.Path(os.environ.get("LARDER_BUILD", pathlib.Path(__file__).parents[2] / "build"))
+LARDER = BUILD.resolve() / "larder"
+
+
+def wait_for(condition, what="the condition"):
+    """Returns the condition's first true value."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.01)
+    return value
+
+
+def free_port():
+    """A loopback port that is free for TCP and UDP, below those that the kernel hands out."""
+    while True:
+        port = 10_000 + int.from_bytes(os.urandom(2), "big") % 20_000
+        with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+            try:
+                tcp.bind(("127.0.0.1", port))
+                udp.bind(("127.0.0.1", port))
+            except OSError:
+                continue
+        return port
+
+
+def run_larder(*arguments, wrapper=(), **options):
+    return subprocess.run([*wrapper, LARDER, *map(str, arguments)], capture_output=True, text=True,
+                          timeout=10 * PATIENCE, **options)
+
+
+class Daemon:
+    """`larder run` with the given keys. It listens on Unix, UDP and TCP, and caches everything.
+
+    `wrapper` is a command that execs its arguments, such as `ip netns exec NAME`.
+    """
+
+    def __init__(self, folder, wrapper=(), **keys):
+        self.folder, self.wrapper, self.peers, self.process = folder, wrapper, [], None
+        port = free_port()
+        self.unix = f"unix://{folder}/nfd.sock"
+        self.udp, self.tcp = f"udp://127.0.0.1:{port}", f"tcp://127.0.0.1:{port}"
+        self.control, self.config_path = folder / "control.sock", folder / "larder.yaml"
+        self.keys = {"listen": [self.unix, self.udp, self.tcp], "control": str(self.control),
+                     "cache": {"scheme": "lce"}, "hugepages": "off"}
+        self.configure(**keys)
+
+    def configure(self, **keys):
+        self.keys.update(keys)
+        self.config_path.write_text(json.dumps(self.keys, indent=1))
+
+    def start(self):
+        with open(self.folder / "log", "w") as log:
+            self.process = subprocess.Popen([*self.wrapper, LARDER, "run", "-c", self.config_path],
+                                            stdout=subprocess.PIPE, stderr=log, text=True)
+        assert select.select([self.process.stdout], [], [], 3 * PATIENCE)[0], self.log()
+        assert "ready" in self.process.stdout.readline(), self.log()
+        return self
+
+    def log(self):
+        return (self.folder / "log").read_text()
+
+    def stop(self):
+        """Every test also checks that the daemon stops cleanly, with every buffer returned."""
+        process, self.process = self.process, None
+        if not process:
+            return
+        process.terminate()
+        try:
+            status = process.wait(PATIENCE)
+        finally:
+            process.kill()
+            process.stdout.close()
+            for peer in self.peers:
+                peer.close()
+        assert status == 0 and "never returned" not in self.log(), self.log()
+
+    def kill(self):
+        self.process.kill()
+        self.process.communicate()
+        self.process = None
+
+    def connect(self, uri=None):
+        self.peers.append(Peer.connect(uri or self.unix))
+        return self.peers[-1]
+
+    def producer(self, prefix, **parameters):
+        peer = self.connect()
+        peer.face = peer.register(prefix, **parameters)
+        return peer
+
+    def run(self, *arguments, **options):
+        """A `larder` command against this daemon's control socket."""
+        return run_larder(*arguments, "--control", self.control, **options)
+
+    def ask(self, *arguments):
+        """The same with --json. It must succeed."""
+        result = self.run(*arguments, "--json")
+        assert result.returncode == 0, result.stderr
+        return json.loads(result.stdout)
+
+    def status(self):
+        return self.ask("status")
+
+    def wait_for_count(self, group, counter, least=1):
+        wait_for(lambda: self.status()[group][counter] >= least, f"{counter} to reach {least}")

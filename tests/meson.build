@@ -1,0 +1,19 @@
+cmocka = dependency('cmocka', required: get_option('tests'))
+if not cmocka.found()
+  subdir_done()
+endif
+
+support = static_library('support', files(
+  'support/eal.c',
+), dependencies: [larder, cmocka], build_by_default: false)
+
+# Each is one cmocka program, <name>_test.c.
+foreach name : [
+  'control/config',
+  'control/text_document',
+  'control/text_file',
+  'control/text_words',
+]
+  test(name.underscorify(), executable(name.underscorify() + '_test', name + '_test.c',
+    link_with: support, dependencies: [larder, cmocka], build_by_default: false), timeout: 300)
+endforeach
