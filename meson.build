@@ -25,6 +25,7 @@ libraries = [
   dependency('libbsd'),
   dependency('libcrypto'),
   dependency('libevent'),
+  dependency('libhs', include_type: 'system'),
   dependency('numa'),
   dependency('threads'),
   dependency('yaml-0.1'),

@@ -1,5 +1,6 @@
 sources += files(
   'distinct.c',
+  'hot_names.c',
   'popularity.c',
   'red.c',
   'scheme.c',

@@ -41,7 +41,8 @@ bool store_init(struct store *store, size_t max_entries, size_t max_bytes, struc
 	size_t overhead = sizeof(struct stored) + sizeof(loan) + CACHE_LINE;
 	size_t blocks = RTE_MIN(max_bytes + entries * overhead, entries * LARGEST_BLOCK);
 
-	*store = (struct store){.table = table, .max_entries = entries, .max_bytes = max_bytes};
+	*store = (struct store){
+		.table = table, .max_entries = entries, .room = entries, .max_bytes = max_bytes};
 	/* An eighth more lets the gaps between blocks be, without evicting ahead of the bounds. */
 	if (!arena_init(&store->arena, blocks + blocks / 8 + RTE_DIM(store->rings) * CACHE_LINE,
 	                placement))

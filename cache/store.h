@@ -36,6 +36,7 @@ struct store {
 	uint32_t lent;     /* Blocks that are evicted, and still borrowed. */
 	uint64_t entries, bytes, evictions;
 	uint64_t max_entries, max_bytes;
+	uint64_t room; /* The most that max_entries may be set to. */
 };
 
 /* An encoded Data, with `name` pointing into it. */
@@ -107,6 +108,13 @@ static inline void store_link(struct store *store, struct stored *stored)
 static inline void store_touch(struct store *store, struct stored *stored)
 {
 	store_unlink(store, stored);
+	store_link(store, stored);
+}
+
+static inline void store_set_pinned(struct store *store, struct stored *stored, bool pinned)
+{
+	store_unlink(store, stored);
+	stored->pinned = pinned;
 	store_link(store, stored);
 }
 

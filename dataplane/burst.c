@@ -64,6 +64,7 @@ static inline bool receive(struct worker *worker, struct job *job)
 	}
 	if (is_new) {
 		label->flags = FRAME_COUNTED;
+		tap_frame(worker, job->frame, false);
 		count_on_face(worker, job->face, COUNT_IN_BYTES, job->frame->data_len);
 	}
 	if (unlikely(job->kind == PACKET_PIECE)) {
@@ -130,9 +131,30 @@ static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, uns
 	return job - worker->jobs;
 }
 
+/* Shows the list of hot names as many of the burst's Interests as it has time for. */
+static void sample_interests(struct worker *worker, unsigned count, unsigned interests)
+{
+	struct hot_sample sample = hot_names_plan(&worker->hot, interests, worker->now_ns);
+	unsigned skipped = sample.count == 1 ? scale32(random_next(&worker->random), interests) : 0;
+
+	for (struct job *job = worker->jobs; sample.count > 0 && job < worker->jobs + count;
+	     job++) {
+		if (job->kind != PACKET_INTEREST)
+			continue;
+		if (skipped > 0) {
+			skipped--;
+			continue;
+		}
+		sample.count--;
+		if (name_scope(&job->packet.name) != SCOPE_LOCALHOST)
+			hot_names_count(&worker->hot, &job->packet.name, sample.weight,
+			                &worker->random, worker->now_ns);
+	}
+}
+
 static void probe_stage(struct worker *worker, unsigned count)
 {
-	unsigned data_count = 0;
+	unsigned kinds[PACKET_NACK + 1] = {0};
 
 	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
 		struct name_probe probe =
@@ -140,7 +162,7 @@ static void probe_stage(struct worker *worker, unsigned count)
 
 		job->candidate = name_probe_next(&probe);
 		job->route.ref = 0;
-		data_count += job->kind == PACKET_DATA;
+		kinds[job->kind]++;
 		if (job->candidate & PIT_REF)
 			prefetch_lines(pit_at(&worker->pit, job->candidate), 0, 4 * CACHE_LINE);
 		else if (job->candidate)
@@ -149,8 +171,10 @@ static void probe_stage(struct worker *worker, unsigned count)
 		else if (job->kind == PACKET_INTEREST)
 			fib_prefetch(&worker->forwarder->fib, &job->packet.name);
 	}
-	if (data_count > 0)
-		store_prefetch_victims(&worker->store, data_count);
+	if (kinds[PACKET_DATA] > 0)
+		store_prefetch_victims(&worker->store, kinds[PACKET_DATA]);
+	if (kinds[PACKET_INTEREST] > 0)
+		sample_interests(worker, count, kinds[PACKET_INTEREST]);
 }
 
 static void follow_stage(struct worker *worker, unsigned count)
@@ -182,8 +206,14 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
                     uint64_t now_ns)
 {
 	const struct forwarder *forwarder = worker->forwarder;
+	const struct rules *rules = RCU_READ(forwarder->rules);
+	uint64_t generation = rules ? rules->generation : 0;
 
 	worker->now_ns = now_ns;
+	if (unlikely(generation != worker->rules_generation)) {
+		worker->rules_generation = generation;
+		worker->rules_since_ns = now_ns;
+	}
 	worker->watched_depths = 0;
 	for (unsigned i = 0; i < forwarder->worker_count; i++)
 		worker->watched_depths |= RELAXED_LOAD(forwarder->workers[i]->pit.watch.depths);

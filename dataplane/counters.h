@@ -48,6 +48,8 @@
 	X(DROP_SCOPE, "scope", "A /localhost packet from a remote face")                       \
 	X(DROP_LOCAL_FIELD, "local_field",                                                     \
 	  "NextHopFaceId from a face that has not enabled local fields")                       \
+	X(DROP_DENIED, "denied",                                                               \
+	  "An Interest or Data that a rule denies; an Interest is Nacked as NoRoute")          \
 	X(DROP_LOOP, "loop", "An Interest whose nonce had been seen; Nacked as Duplicate")     \
 	X(DROP_NO_ROUTE, "no_route", "An Interest with no usable next hop; Nacked as NoRoute") \
 	X(DROP_PIT_FULL, "pit_full",                                                           \

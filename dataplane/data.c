@@ -141,24 +141,38 @@ static inline bool scheme_admits(struct worker *worker, const struct stop *stop)
 
 /* Offers the Data to the store, under the stop's key. Returns whether it is there now. */
 static inline bool offer(struct worker *worker, const struct packet *data, const struct stop *stop,
-                         struct stored *older)
+                         struct stored *older, enum rule_action action)
 {
 	const struct store_item item = {.wire = data->link.payload,
 	                                .size = data->link.payload_size,
 	                                .name = hashed_name_view(&data->name),
 	                                .key_size = stop->key.size,
 	                                .hash = stop->hash,
+	                                .pinned = action == RULE_PIN,
 	                                .fresh_until_ns =
 	                                        worker->now_ns + data->freshness_ms * NS_PER_MS};
-	bool wanted = !data->link.fields.no_cache && RELAXED_LOAD(worker->forwarder->cache_admits);
+	bool wanted = !data->link.fields.no_cache && action != RULE_NO_CACHE &&
+	              RELAXED_LOAD(worker->forwarder->cache_admits);
 
 	/* A name that is stored has been admitted: its newer Data takes the older's place. */
-	wanted = wanted && (scheme_admits(worker, stop) || older);
+	wanted = wanted && (scheme_admits(worker, stop) || older || item.pinned);
 	if (wanted && older)
 		store_erase(&worker->store, older);
 	wanted = wanted && store_insert(&worker->store, &item);
 	worker_count(worker, wanted ? COUNT_CS_ADMITTED : COUNT_CS_DECLINED, 1);
 	return wanted;
+}
+
+/* An entry for the Data's own name has the verdict, unless the rules have changed since it was
+ * sent. */
+static inline enum rule_action judge(struct worker *worker, const struct packet *data,
+                                     const struct pit_entry *exact)
+{
+	if (likely(!worker->rules_generation))
+		return RULE_NONE;
+	if (exact && exact->out.face && exact->out.sent_ns > worker->rules_since_ns)
+		return exact->marks & MARK_ACTION;
+	return worker_judge(worker, hashed_name_view(&data->name));
 }
 
 static inline void visit(struct worker *worker, struct tour *tour, const struct stop *stop)
@@ -183,12 +197,19 @@ static inline void visit(struct worker *worker, struct tour *tour, const struct 
 		tour->flags |= count > 0 ? FRAME_PASSED_OVER : 0;
 		return;
 	}
+	enum rule_action action =
+		judge(worker, data, count > 0 && !stop->is_prefix ? matches[0] : NULL);
+
+	if (unlikely(action == RULE_DENY)) {
+		tour->flags |= FRAME_DENIED;
+		return;
+	}
 	/* Under a prefix it is stored for those who asked, and never in place of that name's own.
 	 */
 	bool is_stored =
 		(!stop->is_prefix || (count > 0 && !(older && older->key_size == older->name_size &&
 	                                             older->fresh_until_ns > worker->now_ns))) &&
-		offer(worker, data, stop, older);
+		offer(worker, data, stop, older, action);
 
 	for (unsigned i = 0; i < count; i++)
 		satisfy(worker, tour, matches[i], is_stored);
@@ -281,6 +302,8 @@ void on_data(struct worker *worker, struct job *job)
 		struct outgoing data = data_for_recipient(&tour);
 
 		egress_forward(worker, &data, job->frame);
+	} else if (tour.flags & FRAME_DENIED) {
+		worker_drop(worker, job->frame, COUNT_DROP_DENIED);
 	} else if (tour.flags & FRAME_SOLICITED) {
 		rte_pktmbuf_free(job->frame);
 	} else {

@@ -15,6 +15,7 @@ static inline void emit(struct worker *worker, struct face *face, struct rte_mbu
 {
 	count_on_face(worker, face, COUNT_OUT_BYTES, frame->pkt_len);
 	*frame_label(frame) = (struct frame_label){.face = face->id};
+	tap_frame(worker, frame, true);
 	outlet_put(&worker->outlets[face->outlet], frame, face);
 }
 

@@ -58,6 +58,7 @@ void forwarder_free(struct forwarder *forwarder)
 		worker_destroy(forwarder->workers[i]);
 	free(forwarder->workers);
 	free(forwarder->regions);
+	rules_free(forwarder->rules);
 	scores_free(forwarder->scores);
 	fib_free(&forwarder->strategies);
 	fib_free(&forwarder->fib);

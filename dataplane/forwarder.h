@@ -9,6 +9,7 @@
 #include "dataplane/frame.h"
 #include "dataplane/sizes.h"
 #include "lookup/fib.h"
+#include "lookup/rules.h"
 
 /* What an entry of the `strategies` table holds. */
 enum strategy {
@@ -43,6 +44,7 @@ struct forwarder {
 	struct scheme_choice scheme;
 	struct scores *scores;   /* Under RCU. */
 	struct regions *regions; /* Under RCU; NULL for none. */
+	struct rules *rules;     /* Under RCU; NULL for none. */
 	bool cache_admits, cache_serves;
 	struct face_table faces;
 	struct fib fib, strategies;
@@ -63,6 +65,14 @@ struct forwarder_totals {
 };
 
 void forwarder_totals(const struct forwarder *forwarder, struct forwarder_totals *totals);
+
+/* /localhost/nfd */
+static inline struct name management_prefix(void)
+{
+	static const uint8_t bytes[16 + TLV_SLACK] = "\x08\x09localhost\x08\x03nfd";
+
+	return (struct name){bytes, 16};
+}
 
 /* One worker's part of something that the whole node has. */
 static inline size_t share_of(size_t total, size_t workers, size_t worker)

@@ -30,6 +30,7 @@ enum frame_flag {
 	FRAME_SOLICITED = 4,
 	FRAME_PASSED_OVER = 8,
 	FRAME_SETTLED = 16,
+	FRAME_DENIED = 32,
 };
 
 /* It lies over the mbuf's RSS hash, in the line that the driver has just written. */
@@ -71,6 +72,13 @@ static inline uint8_t *frame_reset(struct rte_mbuf *frame, size_t size)
 static inline bool frame_can_hold(const struct rte_mbuf *frame, size_t size)
 {
 	return RTE_PKTMBUF_HEADROOM + size + TLV_SLACK <= frame->buf_len;
+}
+
+/* Copies all of a frame's segments to one place. */
+static inline void frame_gather(const struct rte_mbuf *frame, uint8_t *to)
+{
+	for (; frame; frame = frame->next)
+		to = mempcpy(to, frame_bytes(frame), frame->data_len);
 }
 
 /* A frame of `size` bytes, at most FRAME_LARGE_SIZE, for the caller to fill; or NULL. */

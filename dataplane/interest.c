@@ -285,6 +285,18 @@ static enum choice_outcome choose_directed(const struct worker *worker, uint32_t
 static inline void on_cache_miss(struct worker *worker, struct job *job,
                                  const struct name_match *match)
 {
+	const struct hashed_name *name = &job->packet.name;
+	/* A digest is no part of what the rules see, or adding one would slip past them. */
+	enum rule_action action =
+		worker->rules_generation
+			? worker_judge(worker, (struct name){name->bytes, name->key_size})
+			: RULE_NONE;
+
+	worker_count(worker, COUNT_CS_MISSES, 1);
+	if (unlikely(action == RULE_DENY)) {
+		refuse(worker, job, COUNT_DROP_DENIED, NACK_NO_ROUTE);
+		return;
+	}
 	const struct request request = {&job->packet, job->face, match->entry, job->route};
 	uint32_t directed = job->packet.link.fields.next_hop_face;
 	struct choice choice;
@@ -292,7 +304,6 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 	                                      ? choose_directed(worker, directed, &choice)
 	                                      : strategy_choose(worker, &request, &choice);
 
-	worker_count(worker, COUNT_CS_MISSES, 1);
 	if (unlikely(outcome == CHOICE_NO_ROUTE)) {
 		refuse(worker, job, COUNT_DROP_NO_ROUTE, NACK_NO_ROUTE);
 		return;
@@ -313,8 +324,7 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 
 		pit_renew_interest(&worker->pit, entry, &newer);
 	}
-	if (unlikely(directed))
-		entry->marks |= MARK_DIRECTED;
+	entry->marks = action | (directed ? MARK_DIRECTED : 0);
 	send_upstream(worker, job, entry, &choice);
 }
 

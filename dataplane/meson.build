@@ -21,6 +21,7 @@ sources += files(
   'runtime/loop.c',
   'runtime/pool.c',
   'strategy.c',
+  'tap.c',
   'wire/build.c',
   'wire/lp.c',
   'wire/packet.c',

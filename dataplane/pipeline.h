@@ -12,7 +12,8 @@
 
 /* Bits of a PIT entry's `marks`. */
 enum entry_mark {
-	MARK_DIRECTED = 1, /* NextHopFaceId chose its face, so a Nack is final. */
+	MARK_ACTION = 3,   /* The enum rule_action of its name, when it was last sent. */
+	MARK_DIRECTED = 4, /* NextHopFaceId chose its face, so a Nack is final. */
 };
 
 /* Each takes the job's frame. */
@@ -80,6 +81,14 @@ static inline uint64_t watched_prefix_depths(const struct worker *worker,
 	return name->depth < PREFIX_WATCH_DEPTHS
 	               ? worker->watched_depths & ((UINT64_C(1) << name->depth) - 1)
 	               : worker->watched_depths;
+}
+
+static inline void tap_frame(struct worker *worker, struct rte_mbuf *frame, bool is_outgoing)
+{
+	struct tap *tap = RCU_READ(worker->tap);
+
+	if (unlikely(tap != NULL))
+		tap_copy(tap, frame, is_outgoing, worker->now_ns);
 }
 
 static inline void count_on_face(struct worker *worker, struct face *face, enum counter counter,

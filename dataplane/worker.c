@@ -5,6 +5,7 @@
 #include "dataplane/pipeline.h"
 
 #define MAX_PARTIALS ((size_t)512)
+#define MAX_HOT_NAMES ((size_t)1024)
 #define MAX_DEAD_NONCES ((size_t)1 << 16)
 /* Bounds the pause that a mass expiry puts between two bursts. */
 #define EXPIRIES_PER_POLL 256
@@ -14,6 +15,7 @@ static bool make_tables(struct worker *worker, const struct sizes *sizes,
 {
 	size_t pit_entries = share_of(sizes->pit_entries, sizes->workers, worker->index);
 
+	hot_names_init(&worker->hot, RTE_MIN(pit_entries / 16 + 1, MAX_HOT_NAMES));
 	return pit_init(&worker->pit, pit_entries, &worker->names, placement) &&
 	       store_init(&worker->store,
 	                  share_of(sizes->cache_entries, sizes->workers, worker->index),
@@ -24,6 +26,15 @@ static bool make_tables(struct worker *worker, const struct sizes *sizes,
 	       dead_nonces_init(&worker->dead_nonces, RTE_MIN(4 * pit_entries, MAX_DEAD_NONCES),
 	                        placement) &&
 	       reassembly_init(&worker->reassembly, RTE_MIN(pit_entries / 64 + 1, MAX_PARTIALS));
+}
+
+/* The indexes are used all over at once. The rest fills from its start, a huge page at a time. */
+static void touch_tables(struct worker *worker)
+{
+	region_touch(&worker->names.region, SIZE_MAX);
+	region_touch(&worker->dead_nonces.region, SIZE_MAX);
+	region_touch(&worker->pit.region, 2 * MIB);
+	region_touch(&worker->pit.spill.region, 2 * MIB);
 }
 
 struct worker *worker_create(struct forwarder *forwarder, const struct forwarder_plan *plan,
@@ -45,8 +56,10 @@ struct worker *worker_create(struct forwarder *forwarder, const struct forwarder
 	worker->outlet_count = plan->outlets;
 	if (scheme->on_start)
 		scheme->on_start(worker->scheme_state, plan->scheme.settings);
-	if (make_tables(worker, &plan->sizes, plan->workers[index].placement))
+	if (make_tables(worker, &plan->sizes, plan->workers[index].placement)) {
+		touch_tables(worker);
 		return worker;
+	}
 	worker_destroy(worker);
 	return NULL;
 }
@@ -58,6 +71,7 @@ void worker_discard_frames(struct worker *worker)
 
 void worker_destroy(struct worker *worker)
 {
+	hot_names_free(&worker->hot);
 	reassembly_free(&worker->reassembly);
 	dead_nonces_free(&worker->dead_nonces);
 	name_table_free(&worker->names);
@@ -75,6 +89,25 @@ static void expire(void *worker, struct pit_entry *entry)
 	give_up_entry(worker, entry);
 }
 
+static void run_task(struct worker *worker)
+{
+	/* These pair with the release in hand_out and the acquire in all_have_finished. */
+	struct worker_task *task = __atomic_load_n(&worker->task, __ATOMIC_ACQUIRE);
+
+	if (unlikely(task != NULL) && task->step(task, worker))
+		__atomic_store_n(&worker->task, NULL, __ATOMIC_RELEASE);
+}
+
+enum rule_action worker_judge(struct worker *worker, struct name name)
+{
+	const struct rules *rules = RCU_READ(worker->forwarder->rules);
+
+	/* No rule can cut an operator off from management. */
+	if (!rules || name_starts_with(name, management_prefix()))
+		return RULE_NONE;
+	return rules_match(rules, worker->index, name);
+}
+
 unsigned worker_poll(struct worker *worker, uint64_t now_ns)
 {
 	struct rte_mbuf *frames[BURST];
@@ -84,6 +117,7 @@ unsigned worker_poll(struct worker *worker, uint64_t now_ns)
 		worker_receive(worker, frames, count, now_ns);
 	worker->now_ns = now_ns;
 	pit_sweep(&worker->pit, now_ns, EXPIRIES_PER_POLL, expire, worker);
+	run_task(worker);
 	return count;
 }
 

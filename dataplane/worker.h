@@ -7,8 +7,10 @@
  */
 #pragma once
 
+#include "cache/hot_names.h"
 #include "dataplane/forwarder.h"
 #include "dataplane/frame_ring.h"
+#include "dataplane/tap.h"
 #include "dataplane/wire/packet.h"
 #include "dataplane/wire/reassembly.h"
 #include "lookup/dead_nonces.h"
@@ -55,16 +57,26 @@ struct job {
 	struct packet packet;
 };
 
+/* Work that the control thread leaves for a worker. Its step is short, and returns true at the end.
+ */
+struct worker_task {
+	bool (*step)(struct worker_task *task, struct worker *worker);
+};
+
 struct worker {
 	/* Other threads read these. */
 	struct forwarder *forwarder;
-	struct rte_ring *inbox; /* Frames for this shard, from workers and the control thread. */
-	struct tally *tally;    /* Under RCU. NULL if the scheme counts nothing. */
+	struct rte_ring *inbox;   /* Frames for this shard, from workers and the control thread. */
+	struct tally *tally;      /* Under RCU. NULL if the scheme counts nothing. */
+	struct tap *tap;          /* Under RCU. NULL unless a capture runs. */
+	struct worker_task *task; /* The worker clears it when it is done. */
 	unsigned index;
 
 	uint64_t now_ns __rte_cache_aligned;
 	uint64_t watched_depths; /* Of every worker's prefix watch, as of this burst. */
 	struct courier handoffs; /* To the other workers' inboxes. */
+	uint64_t rules_generation,
+		rules_since_ns; /* The rules that it last used, and since when. */
 	uint64_t next_sequence;
 	struct random random;
 	struct buffers buffers;
@@ -76,6 +88,7 @@ struct worker {
 	struct name_table names;
 	struct dead_nonces dead_nonces;
 	struct reassembly reassembly;
+	struct hot_names hot;
 	struct store store;
 	struct pit pit;
 	struct job jobs[BURST];
@@ -90,15 +103,19 @@ void worker_destroy(struct worker *worker);
 /* Takes up to BURST frames, each labelled with the face that it came from. */
 void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned count,
                     uint64_t now_ns);
-/* Runs one burst from the inbox, and the timers. Returns how many frames it took. */
+/* Runs one burst from the inbox, the timers, and a step of its task. Returns how many frames it
+ * took. */
 unsigned worker_poll(struct worker *worker, uint64_t now_ns);
 /* Empties the outlets, and passes on the frames that belong to other workers. */
 void worker_flush(struct worker *worker);
 
+/* What the published rules say of a name. */
+enum rule_action worker_judge(struct worker *worker, struct name name);
+
 /* Whether worker_poll has something to do now, timers apart. */
 static inline bool worker_has_work(const struct worker *worker)
 {
-	return !rte_ring_empty(worker->inbox);
+	return !rte_ring_empty(worker->inbox) || RELAXED_LOAD(worker->task);
 }
 
 /* When worker_poll is next needed if no frame comes, or NEVER_NS. */

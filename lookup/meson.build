@@ -8,6 +8,7 @@ sources += files(
   'name.c',
   'name_table.c',
   'pit.c',
+  'rules.c',
   'tlv.c',
   'uri.c',
 )

@@ -114,6 +114,14 @@ static void send_from_management(void *context, const uint8_t *bytes, size_t siz
 		daemon->node->forwarder.control_counts[COUNT_DROP_NO_BUFFER]++;
 }
 
+static void wake_workers(void *context)
+{
+	struct daemon *daemon = context;
+
+	for (unsigned i = 0; i < daemon->cores.count; i++)
+		core_wake(daemon->cores.each[i]);
+}
+
 static bool make_loop(struct daemon *daemon, struct error *error)
 {
 	const int stops[RTE_DIM(daemon->signals)] = {SIGTERM, SIGINT};
@@ -138,7 +146,7 @@ static bool make_node(struct daemon *daemon, struct error *error)
 	                      .scheme = config->scheme,
 	                      .outlets = OUTLET_FIRST_PORT + daemon->port_count,
 	                      .workers = daemon->places},
-		.driver = {daemon, send_from_management, links_close},
+		.driver = {daemon, send_from_management, links_close, wake_workers},
 		.management_outlet = OUTLET_MANAGEMENT,
 		.unix_ms = unix_ms(),
 	};

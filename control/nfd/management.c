@@ -30,13 +30,6 @@ static const struct verb {
 	{"status", "general", .dataset = status_general},
 };
 
-struct name management_prefix(void)
-{
-	static const uint8_t bytes[16 + TLV_SLACK] = "\x08\x09localhost\x08\x03nfd";
-
-	return (struct name){bytes, 16};
-}
-
 struct management *management_create(struct node *node)
 {
 	struct management *management = heap_zeroed(sizeof(*management));

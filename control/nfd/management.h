@@ -8,9 +8,6 @@
 
 #include "control/node/node.h"
 
-/* /localhost/nfd */
-struct name management_prefix(void);
-
 struct management *management_create(struct node *node);
 /* Accepts NULL. */
 void management_destroy(struct management *management);

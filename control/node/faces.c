@@ -107,11 +107,6 @@ struct face_record *faces_add(struct faces *faces, const struct face_plan *plan,
 	return record;
 }
 
-static void free_face(void *owner __rte_unused, void *face)
-{
-	free(face);
-}
-
 void faces_remove(struct faces *faces, struct face_record *record)
 {
 	faces->observer(faces->context, record, FACE_DESTROYED);
@@ -120,7 +115,7 @@ void faces_remove(struct faces *faces, struct face_record *record)
 	TAILQ_REMOVE(&faces->all, record, order);
 	*slot_of(faces, record->face->id) = NULL;
 	face_table_remove(&faces->forwarder->faces, record->face);
-	rcu_defer(&faces->forwarder->rcu, free_face, NULL, record->face);
+	rcu_defer_free(&faces->forwarder->rcu, record->face);
 	free(record->name);
 	free(record->remote_uri);
 	free(record->local_uri);

@@ -50,6 +50,7 @@ struct node *node_create(const struct node_plan *plan, struct error *error)
 
 	node->driver = plan->driver;
 	node->now_ns = plan->now_ns;
+	node->cache_capacity = node->cache_room = sizes->cache_entries;
 	node->started_unix_ms = plan->unix_ms;
 	node->unix_offset_ms = plan->unix_ms - plan->now_ns / NS_PER_MS;
 	faces_init(&node->faces, &node->forwarder, sizes->faces, on_face_event, node);
@@ -69,6 +70,7 @@ struct node *node_create(const struct node_plan *plan, struct error *error)
 
 void node_shut_down(struct node *node)
 {
+	errands_abandon(node);
 	management_destroy(node->management);
 	node->management = NULL;
 	rib_free(&node->rib);
@@ -95,9 +97,8 @@ void node_manage(struct node *node, const uint8_t *frame, size_t size)
 uint64_t node_tick(struct node *node)
 {
 	const uint64_t deadlines[] = {
-		faces_tick(&node->faces, node->now_ns),
-		rib_tick(&node->rib, node->now_ns),
-		periods_tick(&node->periods, node->now_ns),
+		faces_tick(&node->faces, node->now_ns),     rib_tick(&node->rib, node->now_ns),
+		periods_tick(&node->periods, node->now_ns), errands_tick(node),
 		management_tick(node->management),
 	};
 	uint64_t deadline_ns =

@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "control/node/errands.h"
 #include "control/node/faces.h"
 #include "control/node/periods.h"
 #include "control/node/rib.h"
@@ -17,6 +18,8 @@ struct node_driver {
 	void (*send)(void *context, const uint8_t *frame, size_t size);
 	/* The face is going: unpublish its link, and free that under RCU. May be NULL. */
 	void (*close_link)(void *context, struct face_record *record);
+	/* Each worker has a task, and is to be polled while worker_has_work. May be NULL. */
+	void (*wake_workers)(void *context);
 };
 
 struct node_plan {
@@ -32,7 +35,11 @@ struct node {
 	struct faces faces;
 	struct rib rib;
 	struct periods periods;
+	struct errands errands;
 	struct management *management;
+	size_t cache_capacity,
+		cache_room; /* In entries: the bound in force, and the most it can be. */
+	uint64_t rule_changes;
 	struct node_driver driver;
 	uint64_t now_ns;
 	uint64_t started_unix_ms;

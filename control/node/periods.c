@@ -18,8 +18,10 @@ static struct tally *make_tally(size_t names, struct placement placement)
 {
 	struct tally *tally = heap_aligned(sizeof(*tally));
 
-	if (tally_init(tally, names, placement))
+	if (tally_init(tally, names, placement)) {
+		region_touch(&tally->region, SIZE_MAX);
 		return tally;
+	}
 	free_tally(tally);
 	return NULL;
 }

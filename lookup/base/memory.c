@@ -60,6 +60,15 @@ bool region_reserve(struct region *region, size_t size, struct placement placeme
 	return region->base != NULL;
 }
 
+void region_touch(struct region *region, size_t size)
+{
+	volatile uint8_t *bytes = region->base;
+
+	for (size_t at = 0; region->source == REGION_MAPPED && at < size && at < region->size;
+	     at += 4 * KIB)
+		bytes[at] = bytes[at];
+}
+
 void region_release(struct region *region)
 {
 	if (region->source == REGION_HEAP)

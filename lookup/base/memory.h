@@ -26,6 +26,9 @@ struct region {
 };
 
 bool region_reserve(struct region *region, size_t size, struct placement placement);
+/* Makes the kernel back the region's first bytes now, so that a worker does not wait for it later.
+ */
+void region_touch(struct region *region, size_t size);
 /* Accepts a zeroed region. */
 void region_release(struct region *region);
 

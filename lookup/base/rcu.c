@@ -38,6 +38,16 @@ void rcu_defer(struct rcu *rcu, rcu_callback *callback, void *owner, void *objec
 	rcu->last = deferred;
 }
 
+static void free_object(void *owner __rte_unused, void *object)
+{
+	free(object);
+}
+
+void rcu_defer_free(struct rcu *rcu, void *object)
+{
+	rcu_defer(rcu, free_object, NULL, object);
+}
+
 bool rcu_reclaim(struct rcu *rcu)
 {
 	/* Pairs with the fence in rcu_enter: a reader is seen to be in, or sees the new pointers.

@@ -28,6 +28,8 @@ void rcu_free(struct rcu *rcu);
 
 /* Runs `callback` from a later rcu_reclaim, once no reader can hold what is unpublished by now. */
 void rcu_defer(struct rcu *rcu, rcu_callback *callback, void *owner, void *object);
+/* The same, for what free() releases. */
+void rcu_defer_free(struct rcu *rcu, void *object);
 /* Runs the callbacks that are due, in order. Returns whether some still wait. */
 bool rcu_reclaim(struct rcu *rcu);
 
