@@ -48,4 +48,7 @@ larder = declare_dependency(
 
 executable('larder', 'control/cli/main.c', dependencies: [allocator, larder], install: true)
 
+subdir('bench')
+executable('larder-bench', 'bench/main.c', dependencies: [allocator, bench], install: true)
+
 subdir('tests')

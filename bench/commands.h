@@ -1,0 +1,6 @@
+/* The commands of `larder-bench`, which main.c lists. */
+#pragma once
+
+#include "control/cli/command.h"
+
+extern const struct command command_forward, command_bounce;

@@ -1,0 +1,192 @@
+#include "bench/forward/rig.h"
+
+#include <stdlib.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "control/cli/client.h"
+#include "control/text/number.h"
+#include "control/text/quote.h"
+#include "dataplane/runtime/eal.h"
+
+#define CONNECT_PATIENCE_MS 60000
+/* Room for a congestion mark. */
+#define LINK_FIELDS_SIZE 32
+/* The longest $TMPDIR that leaves room for a socket's path. */
+#define LONGEST_TMPDIR 64
+
+/* Workers take the highest CPUs, and the generator the next. */
+static void choose_cpus(struct rig *rig)
+{
+	unsigned allowed[CPU_SETSIZE];
+	unsigned count = eal_allowed_cpus(allowed, RTE_DIM(allowed));
+	unsigned for_workers = RTE_MIN((unsigned)rig->settings->workers, count - 1);
+
+	rig->cpu_count = count;
+	rig->generator_cpu = allowed[for_workers];
+	for (unsigned i = 0; i < rig->settings->workers; i++)
+		rig->worker_cpus[i] = allowed[i % RTE_MAX(for_workers, 1U)];
+	for (unsigned i = 0; i < count; i++)
+		CPU_SET(allowed[i], &rig->child_cpus);
+	/* The daemon's control thread shares the generator's CPU only if there is no other. */
+	if (count > for_workers + 1)
+		CPU_CLR(rig->generator_cpu, &rig->child_cpus);
+}
+
+static bool make_folder(struct rig *rig, struct error *error)
+{
+	const char *parent = getenv("TMPDIR");
+
+	/* A comma would end the socket's path among the memif driver's arguments. */
+	if (!parent || parent[0] != '/' || strlen(parent) > LONGEST_TMPDIR || strchr(parent, ','))
+		parent = P_tmpdir;
+	char *folder = heap_format("%s/larder-bench-XXXXXX", parent);
+
+	if (!mkdtemp(folder)) {
+		error_format(error, "cannot make a folder in %s: %s; set TMPDIR to another",
+		             QUOTE_PATH(parent), strerror(errno));
+		free(folder);
+		return false;
+	}
+	rig->folder = folder;
+	rig->config_path = heap_format("%s/larder.yaml", folder);
+	rig->control_path = heap_format("%s/control.sock", folder);
+	rig->memif_path = heap_format("%s/memif.sock", folder);
+	return true;
+}
+
+static bool check_memory(const struct rig *rig, struct error *error)
+{
+	size_t memory = (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE);
+
+	return rig_cache_bytes(rig) <= memory / 4 * 3 ||
+	       fail(error,
+	            "the cache would take %s, which is over three quarters of this machine's "
+	            "%s; lower --entries or --payload",
+	            BYTES_TEXT(rig_cache_bytes(rig)), BYTES_TEXT(memory));
+}
+
+static struct port_spec client_spec(const struct rig *rig)
+{
+	return (struct port_spec){"generator", DRIVER_MEMIF, rig->memif_path, .mtu = rig->mtu,
+	                          .client = true};
+}
+
+bool rig_open(struct rig *rig, const struct settings *settings, struct error *error)
+{
+	*rig = (struct rig){.settings = settings, .catalog = catalog_create(&settings->names)};
+	rig->mtu = RTE_MAX(catalog_largest_data(rig->catalog) + LINK_FIELDS_SIZE,
+	                   (size_t)RTE_ETHER_MTU);
+	choose_cpus(rig);
+	rig->larder = program_beside("larder", error);
+	if (!rig->larder || !check_memory(rig, error) || !make_folder(rig, error))
+		return false;
+
+	const struct port_spec spec = client_spec(rig);
+
+	rig->has_eal = eal_start(&(struct eal_plan){.cpus = &rig->generator_cpu,
+	                                            .hugepage_bytes = wire_memory(&spec)},
+	                         error);
+	return rig->has_eal;
+}
+
+void rig_close(struct rig *rig)
+{
+	if (rig->folder)
+		rmdir(rig->folder);
+	if (rig->has_eal)
+		eal_stop();
+	free(rig->config_path);
+	free(rig->control_path);
+	free(rig->memif_path);
+	free(rig->folder);
+	free(rig->larder);
+	catalog_free(rig->catalog);
+}
+
+static bool start(struct rig *rig, const char *title, const char *const *arguments,
+                  struct error *error)
+{
+	/* What a memif server calls itself. */
+	static const struct rte_ether_addr server = {{2, 0, 0, 0, 0, 1}};
+	const struct port_spec spec = client_spec(rig);
+
+	rig->has_child = true;
+	if (!child_start(&rig->child, title, arguments, &rig->child_cpus, error))
+		return false;
+	rig->has_wire = wire_open(&rig->wire, &spec, rig->cpu_count == 1, error);
+	if (!rig->has_wire)
+		return false;
+	players_init(&rig->players, rig->catalog, rig->settings->window, &server);
+	return true;
+}
+
+static bool larder_is_up(struct rig *rig)
+{
+	struct error ignored;
+	json_t *status = rig_status(rig, &ignored);
+	int up = false;
+
+	json_unpack(status, "{s:[{s:b}]}", "ports", "up", &up);
+	json_decref(status);
+	return up;
+}
+
+static bool await_link(struct rig *rig, bool asks_larder, struct error *error)
+{
+	for (unsigned ms = 0; ms < CONNECT_PATIENCE_MS; ms += 5) {
+		if (!child_check(&rig->child, error))
+			return false;
+		if (port_link_is_up(&rig->wire.port) && (!asks_larder || larder_is_up(rig)))
+			return true;
+		usleep(5000);
+	}
+	error_format(error, "the memif link to %s did not come up", rig->child.title);
+	eal_log_explain(error);
+	return false;
+}
+
+bool rig_start_bounce(struct rig *rig, struct error *error)
+{
+	const struct number_text cpu = number_format_count(rig->worker_cpus[0]);
+	const struct number_text mtu = number_format_count(rig->mtu);
+	const char *const arguments[] = {"/proc/self/exe",
+	                                 "bounce",
+	                                 rig->memif_path,
+	                                 "--cpu",
+	                                 cpu.text,
+	                                 "--mtu",
+	                                 mtu.text,
+	                                 rig->cpu_count == 1 ? "--yield" : NULL,
+	                                 NULL};
+
+	return start(rig, "the bounce", arguments, error) && await_link(rig, false, error);
+}
+
+bool rig_start_larder(struct rig *rig, const struct trial *trial, struct error *error)
+{
+	const char *const arguments[] = {rig->larder, "run", "--config", rig->config_path, NULL};
+	bool started =
+		rig_write_config(rig, trial, error) && start(rig, "larder", arguments, error);
+
+	unlink(rig->config_path);
+	return started && await_link(rig, true, error);
+}
+
+void rig_stop(struct rig *rig)
+{
+	if (rig->has_wire) {
+		players_free(&rig->players);
+		wire_close(&rig->wire);
+	}
+	if (rig->has_child)
+		child_stop(&rig->child);
+	rig->has_wire = rig->has_child = false;
+	unlink(rig->control_path);
+	unlink(rig->memif_path);
+}
+
+json_t *rig_status(struct rig *rig, struct error *error)
+{
+	return client_call(rig->control_path, json_pack("{s:s}", "command", "status"), error);
+}

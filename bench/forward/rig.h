@@ -1,0 +1,48 @@
+/*
+ * The test bed of `larder-bench forward`: the CPUs, a private folder, and one far end at a time,
+ * which is `larder run` or the bounce, joined to this thread by memif. Main thread only.
+ */
+#pragma once
+
+#include "bench/forward/child.h"
+#include "bench/forward/settings.h"
+#include "bench/traffic/generator.h"
+#include "dataplane/sizes.h"
+
+struct rig {
+	const struct settings *settings;
+	struct catalog *catalog;
+	unsigned mtu;
+	unsigned cpu_count; /* That this process may use. */
+	unsigned generator_cpu, worker_cpus[MAX_WORKERS];
+	cpu_set_t child_cpus;
+	char *larder;
+	char *folder, *config_path, *control_path, *memif_path;
+	bool has_eal, has_child, has_wire;
+	struct child child;
+	struct wire wire;
+	struct players players;
+};
+
+/* Starts the EAL. It borrows the settings. Whatever this returns, the caller calls rig_close. */
+bool rig_open(struct rig *rig, const struct settings *settings, struct error *error);
+void rig_close(struct rig *rig);
+
+/* Whether the generator and each worker have a CPU of their own. */
+static inline bool rig_has_enough_cpus(const struct rig *rig)
+{
+	return rig->cpu_count > rig->settings->workers;
+}
+
+/* Each starts a far end and connects to it. Whatever it returns, the caller calls rig_stop. */
+bool rig_start_bounce(struct rig *rig, struct error *error);
+bool rig_start_larder(struct rig *rig, const struct trial *trial, struct error *error);
+void rig_stop(struct rig *rig);
+
+/* What `larder status --json` would print, which the caller owns; or NULL. */
+json_t *rig_status(struct rig *rig, struct error *error);
+
+/* config.c: writes the daemon's configuration to config_path. */
+bool rig_write_config(const struct rig *rig, const struct trial *trial, struct error *error);
+/* The most that the store may hold. Entries always run out first. */
+size_t rig_cache_bytes(const struct rig *rig);

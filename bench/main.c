@@ -1,0 +1,14 @@
+#include "bench/commands.h"
+
+static const struct command *const commands[] = {
+	&command_forward,
+	&command_bounce,
+	NULL,
+};
+
+int main(int argc, char **argv)
+{
+	const struct program bench = {"larder-bench", "Measures how fast Larder is.", commands};
+
+	return program_main(&bench, argc, argv);
+}
