@@ -5,6 +5,8 @@ endif
 
 support = static_library('support', files(
   'support/eal.c',
+  'support/packets.c',
+  'support/rig.c',
 ), dependencies: [larder, cmocka], build_by_default: false)
 
 # Each is one cmocka program, <name>_test.c.
@@ -13,6 +15,7 @@ foreach name : [
   'control/text_document',
   'control/text_file',
   'control/text_words',
+  'dataplane/interest',
 ]
   test(name.underscorify(), executable(name.underscorify() + '_test', name + '_test.c',
     link_with: support, dependencies: [larder, cmocka], build_by_default: false), timeout: 300)
