@@ -7,6 +7,7 @@ sources += files(
   'faces/address.c',
   'faces/datagram.c',
   'faces/device.c',
+  'faces/interface.c',
   'faces/memif_guard.c',
   'faces/port.c',
   'faces/port_open.c',

@@ -12,7 +12,7 @@
 
 struct port_watch {
 	struct event *timer;
-	unsigned polls;
+	unsigned polls_down[MAX_PORTS];
 };
 
 static void warn_of_far_workers(const struct daemon *daemon, const struct port *port)
@@ -38,6 +38,7 @@ bool ports_open(struct daemon *daemon, struct error *error)
 	for (size_t i = 0; i < config->port_count; i++) {
 		if (!port_open(&daemon->ports[i], &config->ports[i].spec, i, config->sizes.workers,
 		               error)) {
+			daemon->has_eal = !daemon->ports[i].is_abandoned;
 			error_prefix(error, "cannot open %s", config->ports[i].spec.name);
 			return daemon_blame(daemon, config->ports[i].line, "ports", error);
 		}
@@ -69,14 +70,15 @@ static void restart(void *owner __rte_unused, void *object)
 static void check_links(evutil_socket_t fd __rte_unused, short what __rte_unused, void *context)
 {
 	struct daemon *daemon = context;
-	bool may_redial = ++daemon->port_watch->polls % POLLS_PER_REDIAL == 0;
 
 	for (struct port *port = daemon->ports; port < daemon->ports + daemon->port_count; port++) {
+		unsigned *polls_down = &daemon->port_watch->polls_down[port - daemon->ports];
 		bool up = port_link_is_up(port);
 
+		*polls_down = up ? 0 : *polls_down + 1;
 		if (up != port->is_up)
 			set_link_state(daemon, port, up);
-		if (!up && port->redials && may_redial) {
+		if (!up && port->redials && *polls_down % POLLS_PER_REDIAL == 0) {
 			RCU_PUBLISH(port->running, false);
 			rcu_defer(&daemon_node(daemon)->forwarder.rcu, restart, NULL, port);
 		}
@@ -90,8 +92,12 @@ void ports_watch(struct daemon *daemon)
 	if (daemon->port_count == 0)
 		return;
 	memif_guard(&daemon->node->forwarder.rcu);
-	for (size_t i = 0; i < daemon->port_count; i++)
-		daemon->ports[i].is_up = port_link_is_up(&daemon->ports[i]);
+	for (struct port *port = daemon->ports; port < daemon->ports + daemon->port_count; port++) {
+		port->is_up = port_link_is_up(port);
+		if (!port->is_up)
+			log_info("port %s is down, until its link or its peer comes up",
+			         port->name);
+	}
 	daemon->port_watch = heap_zeroed(sizeof(*daemon->port_watch));
 	daemon->port_watch->timer = event_new(daemon->events, -1, EV_PERSIST, check_links, daemon);
 	event_add(daemon->port_watch->timer, &interval);

@@ -120,6 +120,10 @@ static bool start_eal(struct daemon *daemon, struct error *error)
 	                              .argument_count = config->eal_count};
 
 	daemon->has_eal = eal_start(&plan, error);
+	/* Without arguments of the user's, it is a PCI port that the EAL can fail for. */
+	for (size_t i = 0; !daemon->has_eal && !config->eal_count && i < config->port_count; i++)
+		if (specs[i]->driver == DRIVER_PCI)
+			return daemon_blame(daemon, config->ports[i].line, "ports", error);
 	return daemon->has_eal;
 }
 

@@ -1,53 +1,24 @@
 #include "dataplane/faces/device.h"
 
-#include <linux/ethtool.h>
-#include <linux/sockios.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
-#include <bsd/string.h>
 #include <rte_dev.h>
 
 #include "dataplane/faces/socket_path.h"
 
-static bool ask_interface(const char *interface, unsigned long question, struct ifreq *request)
-{
-	int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-	bool answered = strlcpy(request->ifr_name, interface, IF_NAMESIZE) < IF_NAMESIZE &&
-	                ioctl(fd, question, request) == 0;
-
-	close(fd);
-	return answered;
-}
-
-bool interface_is_running(const char *interface)
-{
-	struct ifreq request = {0};
-
-	return ask_interface(interface, SIOCGIFFLAGS, &request) && request.ifr_flags & IFF_RUNNING;
-}
-
-static unsigned interface_queues(const char *interface)
-{
-	struct ethtool_channels channels = {.cmd = ETHTOOL_GCHANNELS};
-	struct ifreq request = {.ifr_data = (void *)&channels};
-
-	return ask_interface(interface, SIOCETHTOOL, &request) && channels.combined_count > 0
-	               ? channels.combined_count
-	               : 1;
-}
+/* The kernel keeps 256 bytes of each small buffer for itself. */
+#define AF_XDP_MAX_MTU 1750
 
 /* Checks what both kernel drivers need, since they themselves only say that they failed. */
 static bool adopt_interface(struct port *port, const struct port_spec *spec, int family,
                             struct error *error)
 {
 	const char *name = spec->device;
-	struct ifreq request = {0};
 
-	if (!ask_interface(name, SIOCGIFMTU, &request))
-		return fail(error, "there is no interface %s; `ip link` lists them", name);
-	unsigned mtu = request.ifr_mtu;
+	if (!interface_find(&port->interface, name, error))
+		return false;
+	unsigned mtu = port->interface.mtu;
 
 	if (spec->mtu > mtu)
 		return fail(error, "the MTU of %s is %u; raise it with: ip link set %s mtu %u",
@@ -65,7 +36,6 @@ static bool adopt_interface(struct port *port, const struct port_spec *spec, int
 		return fail(error, "cannot open a raw socket (%s); %s", strerror(errno),
 		            device_advice(spec));
 	close(fd);
-	strlcpy(port->interface, name, sizeof(port->interface));
 	port->mtu = spec->mtu ? spec->mtu : RTE_MIN(mtu, (unsigned)FRAME_MAX_SIZE);
 	return true;
 }
@@ -103,8 +73,9 @@ static bool attach_virtual(struct port *port, const struct port_spec *spec, cons
 	if (!attached)
 		error_format(error,
 		             "DPDK cannot make %s with \"%s\"; check `args`, and that its driver's "
-		             "package (librte-net-*) is installed",
-		             name, all);
+		             "package (librte-net-*) is installed%s%s",
+		             name, all, port->interface.name[0] ? "; " : "",
+		             port->interface.name[0] ? device_advice(spec) : "");
 	free(all);
 	free(ours);
 	return attached;
@@ -121,19 +92,40 @@ static char *af_packet_arguments(struct port *port, const struct port_spec *spec
 	                   port->queues, frame, 16 * frame, is_jumbo(port) ? 1024 : 4096);
 }
 
+/* The driver uses only paired queues. A frame on a queue that it does not use goes to the kernel.
+ */
+static bool settle_xdp_queues(struct port *port, const struct port_spec *spec, struct error *error)
+{
+	const struct interface *interface = &port->interface;
+	unsigned usable = RTE_MAX(interface->paired_queues, 1U);
+
+	if (spec->queues > usable)
+		return fail(error,
+		            "AF_XDP can use %u of the queues of %s; lower `queues`, or add more "
+		            "with: ethtool -L %s combined %u",
+		            usable, spec->device, spec->device, spec->queues);
+	if (!spec->queues && interface->paired_queues + interface->lone_queues > usable)
+		return fail(error,
+		            "AF_XDP would miss the frames on some of the queues of %s; remove "
+		            "those with: ethtool -L %s rx %d",
+		            spec->device, spec->device, interface->paired_queues == 0);
+	port->queues = spec->queues ? spec->queues : usable;
+	return true;
+}
+
 static char *af_xdp_arguments(struct port *port, const struct port_spec *spec, struct error *error)
 {
 	if (!adopt_interface(port, spec, AF_XDP, error))
 		return NULL;
-	if (is_jumbo(port)) {
+	if (port->mtu > AF_XDP_MAX_MTU) {
 		error_format(error,
 		             "AF_XDP takes an MTU of at most %d; lower the interface's, or use "
 		             "`driver: af_packet`",
-		             PORT_SMALL_MTU);
+		             AF_XDP_MAX_MTU);
 		return NULL;
 	}
-	/* A frame on a queue that has no socket goes to the kernel. */
-	port->queues = spec->queues ? spec->queues : interface_queues(spec->device);
+	if (!settle_xdp_queues(port, spec, error))
+		return NULL;
 	return heap_format("iface=%s,queue_count=%u", spec->device, port->queues);
 }
 
@@ -198,15 +190,12 @@ const char *device_advice(const struct port_spec *spec)
 {
 	switch (spec->driver) {
 	case DRIVER_AF_PACKET:
-		return "run as root, or with CAP_NET_RAW and CAP_NET_ADMIN";
+		return "run as root, or with CAP_NET_RAW and CAP_IPC_LOCK";
 	case DRIVER_AF_XDP:
 		return "run as root, or with CAP_NET_RAW, CAP_NET_ADMIN, CAP_BPF and CAP_IPC_LOCK, "
-		       "on an "
-		       "interface that has no other XDP program; or use `driver: af_packet`";
+		       "on an interface that has no other XDP program; or use `driver: af_packet`";
 	case DRIVER_MEMIF:
-		return spec->client ? "start the memif server first, and check that `device` is "
-		                      "its socket"
-		                    : "check that this user may create the socket";
+		return "check `args`, and that this user may create the socket";
 	default:
 		return "check `queues`, `mtu` and `args` against the driver's guide";
 	}

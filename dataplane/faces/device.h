@@ -16,11 +16,14 @@ bool device_attach(struct port *port, const struct port_spec *spec, unsigned wor
 /* What to try when an attached device does not start. */
 const char *device_advice(const struct port_spec *spec);
 
-/* Whether a kernel interface is up and has a carrier. */
-bool interface_is_running(const char *interface);
-
 /*
  * DPDK's memif driver unmaps a departed peer's rings from its interrupt thread, whoever is reading
  * them. While an RCU is set here, it first waits for a grace period. NULL ends that.
  */
 void memif_guard(const struct rcu *rcu);
+
+/*
+ * Runs `action` on the interrupt thread, and waits for it. The memif driver takes a connection down
+ * there with no lock, so doing so from another thread could free its memory twice.
+ */
+void memif_serialise(void (*action)(struct port *port), struct port *port);

@@ -1,8 +1,10 @@
 #include <sched.h>
+#include <semaphore.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <rte_alarm.h>
 #include <rte_interrupts.h>
 
 #include "dataplane/faces/device.h"
@@ -31,4 +33,30 @@ munmap(void *address, size_t size)
 			sched_yield();
 	}
 	return (int)syscall(SYS_munmap, address, size);
+}
+
+struct errand {
+	void (*action)(struct port *port);
+	struct port *port;
+	sem_t done;
+};
+
+static void run_errand(void *context)
+{
+	struct errand *errand = context;
+
+	errand->action(errand->port);
+	sem_post(&errand->done);
+}
+
+void memif_serialise(void (*action)(struct port *port), struct port *port)
+{
+	struct errand errand = {.action = action, .port = port};
+
+	sem_init(&errand.done, 0, 0);
+	if (rte_eal_alarm_set(1, run_errand, &errand) != 0)
+		run_errand(&errand);
+	while (sem_wait(&errand.done) != 0)
+		continue;
+	sem_destroy(&errand.done);
 }

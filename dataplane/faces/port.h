@@ -4,10 +4,9 @@
  */
 #pragma once
 
-#include <net/if.h>
-
 #include <rte_ethdev.h>
 
+#include "dataplane/faces/interface.h"
 #include "dataplane/faces/port_spec.h"
 #include "dataplane/worker.h"
 #include "lookup/base/error.h"
@@ -31,8 +30,10 @@ struct port {
 	int numa_node;
 	uint16_t tx_ring_size;
 	char name[PORT_NAME_MAX];
-	char interface[IF_NAMESIZE]; /* Empty unless the kernel's interface is still in use. */
 	struct rte_mempool *pool;
+	/* After a failure to open: the process is to end without the EAL's clean-up. */
+	bool is_abandoned;
+	struct interface interface;
 };
 
 /* What goes before each frame of a face on a port. Under RCU, as the face's link. */

@@ -88,6 +88,7 @@ static bool set_up_queues(struct port *port, const struct port_spec *spec, struc
 	for (uint16_t queue = 0; status == 0 && queue < port->queues; queue++) {
 		status = rte_eth_rx_queue_setup(port->id, queue, rx_ring_size, port->numa_node,
 		                                NULL, port->pool);
+		port->is_abandoned &= status != 0;
 		if (status == 0)
 			status = rte_eth_tx_queue_setup(port->id, queue, port->tx_ring_size,
 			                                port->numa_node, NULL);
@@ -111,13 +112,16 @@ static bool start(struct port *port, const struct port_spec *spec, unsigned work
 
 	int status = rte_eth_dev_start(port->id);
 
-	if (status != 0)
+	/* A memif client's server may come later. */
+	if (status != 0 && !port->redials)
 		return refused(spec, "to start", status, error);
+	if (port->interface.name[0] && !interface_claim(&port->interface, error))
+		return false;
 	rte_eth_macaddr_get(port->id, &port->mac);
-	/* Where this is not offered, the device filters nothing. */
+	/* Where this is not offered, the kernel filters, or nothing does. */
 	rte_eth_allmulticast_enable(port->id);
 	port->reports_backlog = rte_eth_tx_descriptor_status(port->id, 0, 0) >= 0;
-	port->running = true;
+	port->running = status == 0;
 	return true;
 }
 
@@ -132,21 +136,34 @@ bool port_open(struct port *port, const struct port_spec *spec, unsigned index, 
 
 	bool attached = device_attach(port, spec, RTE_MAX(workers, 1U), error);
 
+	/* Closing an AF_XDP device removes the interface's program, which is another's until a
+	 * queue opens. */
+	port->is_abandoned = attached && spec->driver == DRIVER_AF_XDP;
 	if (attached && start(port, spec, RTE_MAX(workers, 1U), error))
 		return true;
 	eal_log_explain(error);
-	if (attached) {
+	interface_release(&port->interface);
+	if (attached && !port->is_abandoned) {
 		rte_eth_dev_close(port->id);
 		pool_destroy(port->pool);
 	}
 	return false;
 }
 
+static void close_device(struct port *port)
+{
+	rte_eth_dev_stop(port->id);
+	rte_eth_dev_close(port->id);
+}
+
 void port_close(struct port *port)
 {
 	port->running = false;
-	rte_eth_dev_stop(port->id);
-	rte_eth_dev_close(port->id);
+	interface_release(&port->interface);
+	if (port->driver == DRIVER_MEMIF)
+		memif_serialise(close_device, port);
+	else
+		close_device(port);
 }
 
 bool port_link_is_up(const struct port *port)
@@ -154,13 +171,18 @@ bool port_link_is_up(const struct port *port)
 	struct rte_eth_link link;
 
 	/* The drivers on kernel interfaces always say that it is. */
-	if (port->interface[0])
-		return interface_is_running(port->interface);
+	if (port->interface.name[0])
+		return interface_is_running(&port->interface);
 	return rte_eth_link_get_nowait(port->id, &link) == 0 && link.link_status == RTE_ETH_LINK_UP;
+}
+
+static void restart_device(struct port *port)
+{
+	rte_eth_dev_stop(port->id);
+	RCU_PUBLISH(port->running, rte_eth_dev_start(port->id) == 0);
 }
 
 void port_restart(struct port *port)
 {
-	rte_eth_dev_stop(port->id);
-	RCU_PUBLISH(port->running, rte_eth_dev_start(port->id) == 0);
+	memif_serialise(restart_device, port);
 }

@@ -5,6 +5,7 @@ import tempfile
 import pytest
 
 from daemons import Daemon
+from namespaces import Namespace
 
 
 @pytest.fixture
@@ -36,3 +37,15 @@ def start(scratch):
 @pytest.fixture(params=[1, 4], ids=["1-worker", "4-workers"])
 def larder(request, start):
     return start(workers=request.param)
+
+
+@pytest.fixture
+def namespace():
+    """Makes network namespaces, and removes them after the test."""
+    with contextlib.ExitStack() as made:
+        def make():
+            one = Namespace()
+            made.push(one.resources)
+            return one
+
+        yield make
