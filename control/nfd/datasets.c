@@ -87,7 +87,7 @@ void datasets_serve(struct datasets *datasets, struct node *node, struct name na
 	const uint8_t *end = name.bytes + name.size;
 
 	for (struct dataset *each = datasets->kept; each < datasets->kept + DATASETS_KEPT; each++) {
-		struct tlv component;
+		struct tlv component = {0};
 		uint64_t segment = 0;
 
 		if (each->name.size == 0 || !name_starts_with(name, written_name(&each->name)))
