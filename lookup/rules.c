@@ -5,6 +5,7 @@
 #include <hs.h>
 
 #include "lookup/base/memory.h"
+#include "lookup/gate.h"
 
 const char *const rule_action_names[3] = {"deny", "no-cache", "pin"};
 
@@ -42,7 +43,9 @@ static bool make_database(struct rules *rules, size_t *culprit, struct error *er
 	bool compiled = hs_compile_multi(patterns, flags, numbers, rules->count, HS_MODE_BLOCK,
 	                                 NULL, &rules->database, &refusal) == HS_SUCCESS;
 
-	if (!compiled) {
+	if (compiled) {
+		rules->gate = gate_create(patterns, rules->count);
+	} else {
 		*culprit = refusal->expression >= 0 ? (size_t)refusal->expression : rules->count;
 		error_format(error, "Hyperscan refuses the pattern: %s", refusal->message);
 		hs_free_compile_error(refusal);
@@ -88,6 +91,7 @@ void rules_free(struct rules *rules)
 		hs_free_scratch(rules->readers[i].scratch);
 	for (size_t i = 0; i < rules->count; i++)
 		free((char *)rules->each[i].pattern);
+	gate_destroy(rules->gate);
 	hs_free_database(rules->database);
 	free(rules->readers);
 	free(rules->each);
@@ -110,6 +114,8 @@ enum rule_action rules_match(const struct rules *rules, unsigned reader, struct 
 	struct rules_reader *own = &rules->readers[reader];
 	unsigned first = UINT32_MAX;
 
+	if (rules->gate && !gate_passes(rules->gate, name))
+		return RULE_NONE;
 	hs_scan(rules->database, own->uri, uri_format(name, own->uri), 0, own->scratch, note_match,
 	        &first);
 	return first < rules->count ? rules->each[first].action : RULE_NONE;

@@ -31,6 +31,7 @@ struct rules {
 	struct rule *each;
 	size_t count;
 	uint64_t generation; /* Its publisher's: it tells one set from the next. */
+	struct gate *gate;   /* NULL if it stands open. */
 	struct hs_database *database;
 	struct rules_reader *readers;
 	size_t reader_count;

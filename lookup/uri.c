@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <tmmintrin.h>
 
 #include "lookup/base/memory.h"
 
@@ -23,15 +24,6 @@ static const struct convention {
 static bool is_digest(uint32_t type)
 {
 	return type == COMPONENT_IMPLICIT_DIGEST || type == COMPONENT_PARAMETERS_DIGEST;
-}
-
-static bool is_unreserved(uint8_t byte)
-{
-	/* Letters, digits and -._~, as one bit for each byte value. */
-	static const uint64_t members[4] = {UINT64_C(0x03ff600000000000),
-	                                    UINT64_C(0x47fffffe87fffffe)};
-
-	return members[byte / 64] >> (byte % 64) & 1;
 }
 
 static bool only_periods(const void *bytes, size_t size)
@@ -70,7 +62,7 @@ static char *put_escaped(char *at, const struct tlv *component)
 	for (uint32_t i = 0; i < component->length; i++) {
 		uint8_t byte = component->value[i];
 
-		if (is_unreserved(byte)) {
+		if (uri_is_unreserved(byte)) {
 			*at++ = (char)byte;
 		} else {
 			*at = '%';
@@ -86,6 +78,14 @@ static const char *word_for(uint32_t type)
 		if (conventions[i].type == type)
 			return conventions[i].word;
 	return NULL;
+}
+
+bool uri_may_begin_type(const char *text, size_t size)
+{
+	for (size_t i = 0; i < RTE_DIM(conventions); i++)
+		if (strncmp(conventions[i].word, text, size) == 0)
+			return true;
+	return strspn(text, "0123456789") >= size;
 }
 
 static char *put_typed(char *at, const struct tlv *component)
@@ -106,6 +106,32 @@ static char *put_typed(char *at, const struct tlv *component)
 	return put_escaped(stpcpy(put_decimal(at, component->type), "="), component);
 }
 
+/*
+ * Copies a component that needs no escape, 16 bytes at a time, or returns NULL. Each byte's low
+ * four bits look up which values of its high four make it unreserved.
+ */
+static inline char *put_plain(char *at, const struct tlv *component)
+{
+	const __m128i by_low =
+		_mm_setr_epi8(-88, -8, -8, -8, -8, -8, -8, -8, -8, -8, -16, 80, 80, 84, -44, 112);
+	const __m128i by_high = _mm_setr_epi8(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+
+	if (component->length == 0 || component->value[0] == '.')
+		return NULL;
+	for (uint32_t done = 0; done < component->length; done += 16) {
+		__m128i bytes = _mm_loadu_si128((const __m128i *)(component->value + done));
+		__m128i high = _mm_and_si128(_mm_srli_epi16(bytes, 4), _mm_set1_epi8(0x0f));
+		__m128i members = _mm_and_si128(_mm_shuffle_epi8(by_low, bytes),
+		                                _mm_shuffle_epi8(by_high, high));
+		unsigned reserved = _mm_movemask_epi8(_mm_cmpeq_epi8(members, _mm_setzero_si128()));
+
+		if (reserved & ((1U << RTE_MIN(component->length - done, 16U)) - 1))
+			return NULL;
+		_mm_storeu_si128((__m128i *)(at + done), bytes);
+	}
+	return at + component->length;
+}
+
 size_t uri_format(struct name name, char *text)
 {
 	const uint8_t *next = name.bytes;
@@ -116,8 +142,11 @@ size_t uri_format(struct name name, char *text)
 		return stpcpy(text, "/") - text;
 	while ((next = tlv_read(next, name.bytes + name.size, &component))) {
 		*at++ = '/';
-		at = component.type == COMPONENT_GENERIC ? put_escaped(at, &component)
-		                                         : put_typed(at, &component);
+
+		char *end = component.type == COMPONENT_GENERIC ? put_plain(at, &component)
+		                                                : put_typed(at, &component);
+
+		at = end ? end : put_escaped(at, &component);
 	}
 	*at = '\0';
 	return at - text;
@@ -126,8 +155,11 @@ size_t uri_format(struct name name, char *text)
 char *uri_text(struct name name)
 {
 	char *text = heap_zeroed(URI_ROOM(name.size));
+	struct tlv_writer padded = {0};
 
-	uri_format(name, text);
+	tlv_write_bytes(&padded, name.bytes, name.size);
+	uri_format(written_name(&padded), text);
+	tlv_writer_free(&padded);
 	return text;
 }
 

@@ -11,11 +11,14 @@ support = static_library('support', files(
 
 # Each is one cmocka program, <name>_test.c.
 foreach name : [
+  'cache/hot_names',
   'control/config',
+  'control/errands',
   'control/text_document',
   'control/text_file',
   'control/text_words',
   'dataplane/interest',
+  'lookup/rules',
 ]
   test(name.underscorify(), executable(name.underscorify() + '_test', name + '_test.c',
     link_with: support, dependencies: [larder, cmocka], build_by_default: false), timeout: 300)
