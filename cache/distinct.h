@@ -1,5 +1,5 @@
 /*
- * Counts distinct keys in a kilobyte, within about 3%: HyperLogLog (Flajolet and others, 2007).
+ * Counts distinct keys in a kilobyte, within about 3%: HyperLogLog.
  * It starts zeroed and belongs to one thread at a time.
  */
 #pragma once

@@ -4,7 +4,7 @@
  *
  * It sees every Interest up to HOT_SAMPLES_PER_SECOND, and a weighted sample beyond, so its cost
  * does not grow with the load. A name takes the place of the coldest in its set by chance, the
- * likelier the colder that one is (Ben Basat and others, Randomized Admission Policy, 2017).
+ * likelier the colder that one is (a randomised admission policy).
  */
 #pragma once
 
