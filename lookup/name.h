@@ -88,7 +88,11 @@ static inline uint64_t fold_multiply(uint64_t left, uint64_t right)
 	return (uint64_t)product ^ (uint64_t)(product >> 64);
 }
 
-/* Extends a prefix's hash by one whole component: one multiplication for every 16 bytes. */
+/*
+ * Extends a prefix's hash by one whole component: one multiplication for every 16 bytes, and one
+ * more. Without that one, the hash is nearly linear in a segment number, and under some keys an
+ * object's segments crowd into a few buckets.
+ */
 static inline uint64_t name_hash_step(const struct hash_key *key, uint64_t hash, const uint8_t *at,
                                       size_t size)
 {
@@ -98,8 +102,9 @@ static inline uint64_t name_hash_step(const struct hash_key *key, uint64_t hash,
 		hash = fold_multiply(load64(at) ^ key->word, load64(at + 8) ^ hash);
 	const uint8_t *mask = (const uint8_t *)keep + 16 - size;
 
-	return fold_multiply((load64(at) & load64(mask)) ^ key->word,
+	hash = fold_multiply((load64(at) & load64(mask)) ^ key->word,
 	                     (load64(at + 8) & load64(mask + 8)) ^ hash);
+	return fold_multiply(hash, UINT64_C(0x9e3779b97f4a7c15));
 }
 
 /*
