@@ -203,12 +203,6 @@ static bool parse_escaped(const char *text, uint32_t type, struct tlv_writer *na
 {
 	size_t start = name->size;
 
-	if (only_periods(text, strlen(text))) {
-		if (strlen(text) < 3)
-			return fail(error, "a component that is empty or only periods needs three "
-			                   "more periods, as in \"...\"");
-		text += 3;
-	}
 	while (*text) {
 		int value = *text == '%' ? read_hex(text + 1) : (uint8_t)*text;
 		uint8_t byte = (uint8_t)value;
@@ -218,6 +212,12 @@ static bool parse_escaped(const char *text, uint32_t type, struct tlv_writer *na
 			            "%% needs two hexadecimal digits; write %%25 for %% itself");
 		tlv_write_bytes(name, &byte, 1);
 		text += *text == '%' ? 3 : 1;
+	}
+	if (only_periods(name->bytes + start, name->size - start)) {
+		if (name->size - start < 3)
+			return fail(error, "a component that is empty or only periods needs three "
+			                   "more periods, as in \"...\"");
+		name->size -= 3;
 	}
 	if (is_digest(type) && name->size - start != DIGEST_SIZE)
 		return fail(error, "a component of type %u has %d bytes", type, DIGEST_SIZE);
