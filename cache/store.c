@@ -3,6 +3,8 @@
 /* No Data is smaller: a name of one byte and an empty signature. */
 #define SMALLEST_DATA 14
 #define LARGEST_BLOCK (9 * KIB)
+/* A small store's gaps depend on the size of its blocks, more than on its own. */
+#define SPARE_BLOCKS 4
 /* Bounds one insertion's work. The largest Data needs the room of fewer small ones than this. */
 #define MAX_EVICTIONS 1024
 /* The count is 16 bits wide. */
@@ -39,7 +41,8 @@ bool store_init(struct store *store, size_t max_entries, size_t max_bytes, struc
 {
 	size_t entries = RTE_MIN(max_entries, max_bytes / SMALLEST_DATA);
 	size_t overhead = sizeof(struct stored) + sizeof(loan) + CACHE_LINE;
-	size_t blocks = RTE_MIN(max_bytes + entries * overhead, entries * LARGEST_BLOCK);
+	size_t blocks = RTE_MIN(max_bytes + entries * overhead + SPARE_BLOCKS * LARGEST_BLOCK,
+	                        entries * LARGEST_BLOCK);
 
 	*store = (struct store){
 		.table = table, .max_entries = entries, .room = entries, .max_bytes = max_bytes};
@@ -81,6 +84,7 @@ static void detach(struct store *store, struct stored *stored)
 {
 	name_table_erase(store->table, stored->hash, arena_ref(&store->arena, stored));
 	store_unlink(store, stored);
+	store->pinned_bytes -= stored->pinned ? stored->size : 0;
 	RELAXED_ADD(store->entries, -1);
 	RELAXED_ADD(store->bytes, -(uint64_t)stored->size);
 }
@@ -167,7 +171,8 @@ static uint32_t make_room(struct store *store, const struct store_item *item)
 
 struct stored *store_insert(struct store *store, const struct store_item *item)
 {
-	uint32_t ref = item->size <= store->max_bytes ? make_room(store, item) : 0;
+	uint64_t staying = item->pinned ? 0 : store->pinned_bytes;
+	uint32_t ref = staying + item->size <= store->max_bytes ? make_room(store, item) : 0;
 
 	if (unlikely(!ref))
 		return NULL;
@@ -188,6 +193,7 @@ struct stored *store_insert(struct store *store, const struct store_item *item)
 	if (item->size >= STORE_LENDS_FROM)
 		*loan_of(stored) = (loan){.refcnt = 1};
 	store_link(store, stored);
+	store->pinned_bytes += item->pinned ? item->size : 0;
 	RELAXED_ADD(store->entries, 1);
 	RELAXED_ADD(store->bytes, item->size);
 	return stored;

@@ -34,7 +34,7 @@ struct store {
 	struct name_table *table;
 	uint32_t rings[2]; /* The heads of the unpinned and the pinned entries, by recency. */
 	uint32_t lent;     /* Blocks that are evicted, and still borrowed. */
-	uint64_t entries, bytes, evictions;
+	uint64_t entries, bytes, pinned_bytes, evictions;
 	uint64_t max_entries, max_bytes;
 	uint64_t room; /* The most that max_entries may be set to. */
 };
@@ -114,6 +114,7 @@ static inline void store_touch(struct store *store, struct stored *stored)
 static inline void store_set_pinned(struct store *store, struct stored *stored, bool pinned)
 {
 	store_unlink(store, stored);
+	store->pinned_bytes += (int64_t)(pinned - stored->pinned) * stored->size;
 	stored->pinned = pinned;
 	store_link(store, stored);
 }
