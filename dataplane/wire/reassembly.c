@@ -40,8 +40,11 @@ static struct partial *find(struct partial *set, const struct partial_key *key, 
 	return NULL;
 }
 
-/* A dead place, or else the oldest of the face that holds most: a flood displaces only itself. */
-static struct partial *choose_place(struct partial *set, uint64_t now_ns)
+/*
+ * A dead place, or else the oldest of the face that holds most, counting the one that `face` asks
+ * for: a flood displaces only itself.
+ */
+static struct partial *choose_place(struct partial *set, uint32_t face, uint64_t now_ns)
 {
 	struct partial *chosen = set;
 	unsigned most = 0;
@@ -50,7 +53,7 @@ static struct partial *choose_place(struct partial *set, uint64_t now_ns)
 		if (partial->expiry_ns <= now_ns)
 			return partial;
 	for (struct partial *partial = set; partial < set + REASSEMBLY_WAYS; partial++) {
-		unsigned held = 0;
+		unsigned held = partial->key.face == face;
 
 		for (unsigned way = 0; way < REASSEMBLY_WAYS; way++)
 			held += set[way].key.face == partial->key.face;
@@ -93,7 +96,7 @@ struct reassembly_result reassembly_add(struct reassembly *reassembly,
 	struct reassembly_result result = {0};
 
 	if (!partial) {
-		partial = choose_place(set, now_ns);
+		partial = choose_place(set, key->face, now_ns);
 		result.dropped = partial->expiry_ns != 0;
 		*partial = (struct partial){
 			.key = *key, .count = piece->piece.count, .body = partial->body};
