@@ -83,6 +83,14 @@ static bool is_port(const char *text)
 	return digits <= 5 && !text[digits] && port >= 1 && port <= UINT16_MAX;
 }
 
+/* The C library would take 6363 for 0.0.24.219, and 010.0.0.1 for 8.0.0.1. */
+static bool is_ipv4_shorthand(const char *host)
+{
+	struct in_addr ip;
+
+	return inet_aton(host, &ip) && inet_pton(AF_INET, host, &ip) != 1;
+}
+
 static bool parse_ip(const char *text, int family, bool resolve, struct address *address,
                      struct error *error)
 {
@@ -103,6 +111,9 @@ static bool parse_ip(const char *text, int family, bool resolve, struct address 
 		return false;
 	if (port && !is_port(port))
 		return fail(error, "a port is a number from 1 to 65535");
+	if (is_ipv4_shorthand(host))
+		return fail(error, "an IPv4 address is four decimal numbers with no leading zeros, "
+		                   "as in 192.0.2.1:6363");
 
 	int status = getaddrinfo(host, port ? port : RTE_STR(NDN_PORT), &hints, &found);
 
