@@ -3,23 +3,46 @@ if not cmocka.found()
   subdir_done()
 endif
 
+# The tests' own code is not worth the compiler's time. The library that they link is optimised.
+quick = ['optimization=1']
+
 support = static_library('support', files(
   'support/eal.c',
   'support/packets.c',
   'support/rig.c',
-), dependencies: [larder, cmocka], build_by_default: false)
+  'support/samples.c',
+), dependencies: [larder, cmocka], override_options: quick, build_by_default: false)
 
 # Each is one cmocka program, <name>_test.c.
 foreach name : [
+  'cache/admission',
   'cache/hot_names',
+  'cache/popularity',
+  'cache/store',
+  'cache/tally',
   'control/config',
   'control/errands',
   'control/text_document',
   'control/text_file',
   'control/text_words',
+  'dataplane/address',
+  'dataplane/build',
   'dataplane/interest',
+  'dataplane/lp',
+  'dataplane/packet',
+  'dataplane/reassembly',
+  'lookup/arena',
+  'lookup/dead_nonces',
+  'lookup/fib',
+  'lookup/name',
+  'lookup/name_table',
+  'lookup/pit',
+  'lookup/rcu',
   'lookup/rules',
+  'lookup/tlv',
+  'lookup/uri',
 ]
   test(name.underscorify(), executable(name.underscorify() + '_test', name + '_test.c',
-    link_with: support, dependencies: [larder, cmocka], build_by_default: false), timeout: 300)
+    link_with: support, dependencies: [larder, cmocka], override_options: quick,
+    build_by_default: false), timeout: 300)
 endforeach

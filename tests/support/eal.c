@@ -5,9 +5,17 @@
 #include "dataplane/runtime/eal.h"
 #include "dataplane/runtime/pool.h"
 
+static struct buffers buffers;
+
+/* Only the EAL's memory points at a pool's region, and LeakSanitizer does not look there. */
+static void destroy_pools(void)
+{
+	pool_destroy(buffers.small);
+	pool_destroy(buffers.large);
+}
+
 const struct buffers *test_buffers(void)
 {
-	static struct buffers buffers;
 	struct error error;
 
 	if (buffers.large)
@@ -20,6 +28,7 @@ const struct buffers *test_buffers(void)
 		fprintf(stderr, "%s\n", error.text);
 		abort();
 	}
+	atexit(destroy_pools);
 	return &buffers;
 }
 
