@@ -1,11 +1,13 @@
 #include "control/config/config.h"
 
+#include <grp.h>
 #include <limits.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "control/config/sections.h"
+#include "control/node/faces.h"
 #include "control/text/quote.h"
 #include "lookup/base/memory.h"
 
@@ -13,6 +15,7 @@
 #define MAX_PIT_ENTRIES 64000000
 #define MAX_FACES_LIMIT 65536
 #define MAX_ROUTES_LIMIT 64000000
+#define MAX_IDLE_TIMEOUT_S 31536000
 
 static bool read_cpus(struct value list, void *object, struct error *error)
 {
@@ -83,6 +86,27 @@ static bool read_limits(struct value map, void *object, struct error *error)
 	                   "each worker needs an entry; give at least %zu", sizes->workers));
 }
 
+static bool read_admin_group(struct value value, void *object, struct error *error)
+{
+	struct config *config = object;
+	const char *text;
+	uint64_t number;
+
+	if (!value_text(value, &text, error))
+		return false;
+	const struct group *group = getgrnam(text);
+
+	if (group)
+		number = group->gr_gid;
+	else if (text[strspn(text, "0123456789")] != '\0')
+		return value_fail(value, error, "there is no group %s; `getent group` lists them",
+		                  QUOTE(text));
+	else if (!value_count(value, 0, (gid_t)-2, &number, error))
+		return false;
+	config->admin_group = (gid_t)number;
+	return true;
+}
+
 static const char *const polls[] = {[false] = "sleep", [true] = "busy"};
 
 /* A key comes after those that it depends on. */
@@ -95,6 +119,9 @@ static const struct field sections[] = {
 	{"eal", .read = read_eal},
 	{"listen", .read = config_read_listen},
 	{"control", .read = config_read_control},
+	{"admin_group", .read = read_admin_group},
+	{"face_idle_timeout_s",
+         AS_COUNT(struct config, face_idle_timeout_s, 1, MAX_IDLE_TIMEOUT_S)},
 	{"http", .read = config_read_http},
 	{"cache", .read = config_read_cache},
 	{"limits", .read = read_limits},
@@ -119,6 +146,8 @@ static struct config defaults(void)
 		.scheme = scheme_choose(schemes[0]),
 		.hugepages = true,
 		.default_listeners = true,
+		.admin_group = (gid_t)-1,
+		.face_idle_timeout_s = FACE_IDLE_TIMEOUT_S,
 	};
 }
 

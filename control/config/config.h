@@ -55,6 +55,8 @@ struct config {
 	                           empty. */
 	char *control;          /* NULL to let the daemon choose. */
 	unsigned control_line;
+	gid_t admin_group; /* (gid_t)-1 for none. */
+	unsigned face_idle_timeout_s;
 	struct config_listener *http; /* NULL for none. */
 
 	struct config_port *ports;

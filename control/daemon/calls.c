@@ -28,7 +28,8 @@ void calls_dispatch(struct call *call)
 		words_refuse(WORDS(handlers), command, &error);
 		call_fail(call, "command: %s", error.text);
 	} else if (handlers[index].needs_privilege && !call->privileged) {
-		call_fail(call, "%s needs root or the daemon's user", handlers[index].command);
+		call_fail(call, "%s needs root, the daemon's user or a member of admin_group",
+		          handlers[index].command);
 	} else {
 		handlers[index].handle(call);
 	}

@@ -117,7 +117,7 @@ static void on_connection(void *context, int fd, const struct address *peer __rt
 {
 	struct daemon *daemon = context;
 	struct control_socket *control = daemon->control;
-	bool privileged = socket_peer_is_privileged(fd);
+	bool privileged = socket_peer_is_privileged(fd, daemon->config->admin_group);
 	const struct timeval patience = {.tv_sec = PATIENCE_S};
 
 	if (control->call_counts[privileged] == MOST_CALLS) {

@@ -146,7 +146,8 @@ static bool make_node(struct daemon *daemon, struct error *error)
 	                      .scheme = config->scheme,
 	                      .outlets = OUTLET_FIRST_PORT + daemon->port_count,
 	                      .workers = daemon->places},
-		.driver = {daemon, send_from_management, links_close, wake_workers},
+		.driver = {daemon, send_from_management, links_close, wake_workers,
+	                   listeners_describe, links_request},
 		.management_outlet = OUTLET_MANAGEMENT,
 		.unix_ms = unix_ms(),
 	};
@@ -155,6 +156,8 @@ static bool make_node(struct daemon *daemon, struct error *error)
 		return fail(error, "cannot get random bytes: %s", strerror(errno));
 	daemon->cores.clock = clock_start();
 	daemon->node = node_create(&plan, error);
+	if (daemon->node)
+		daemon->node->faces.idle_timeout_ns = config->face_idle_timeout_s * NS_PER_SECOND;
 	return daemon->node != NULL;
 }
 

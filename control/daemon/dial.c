@@ -103,6 +103,10 @@ void link_fail(struct link *link, const char *cause)
 	struct face_record *record = link->record;
 	struct faces *faces = &link->daemon->node->faces;
 
+	/* A connection that was accepted, and then made permanent, is made again from this side. */
+	link->is_dialled |=
+		record->persistency == FACE_PERMANENT && link->remote.transport == TRANSPORT_TCP;
+	record->failure = cause;
 	if (link->is_dialled && link->backoff_ns == 0)
 		log_warning("face %u (%s) is down: %s", record->face->id, record->remote_uri,
 		            cause);

@@ -6,6 +6,7 @@
 #include "control/daemon/log.h"
 #include "control/daemon/ports.h"
 #include "control/daemon/sockets.h"
+#include "control/text/quote.h"
 #include "dataplane/faces/datagram.h"
 #include "dataplane/faces/stream.h"
 
@@ -76,7 +77,8 @@ static struct face_record *open_face(struct daemon *daemon, const struct link_re
 	struct face_plan plan = {.name = request->name,
 	                         .remote_uri = address_format(&request->remote, remote),
 	                         .local_uri = local,
-	                         .persistency = request->persistency};
+	                         .persistency = request->persistency,
+	                         .is_tentative = request->is_tentative};
 	struct address unbound = {.transport = request->remote.transport,
 	                          .any.sa_family = request->remote.any.sa_family};
 
@@ -89,13 +91,29 @@ static struct face_record *open_face(struct daemon *daemon, const struct link_re
 		address_format(listener ? &listener->address : &unbound, local);
 		link->is_dialled = !listener;
 	}
-	if (request->mtu && plan.face.outlet != OUTLET_STREAM)
+	plan.link_mtu = plan.face.outlet == OUTLET_STREAM ? 0 : plan.face.mtu;
+	if (request->mtu && plan.link_mtu)
 		plan.face.mtu = RTE_MIN(plan.face.mtu, request->mtu);
 	if (!add_face(link, &plan, error))
 		return NULL;
 	if (link->is_dialled)
 		link_dial(link);
 	return link->record;
+}
+
+struct face_record *links_find(struct daemon *daemon, const struct link_request *request)
+{
+	struct face_record *record;
+
+	TAILQ_FOREACH(record, &daemon->node->faces.all, order) {
+		const struct link *link = record->driver;
+
+		if (link && link->port == request->port &&
+		    address_equal(&link->remote, &request->remote) &&
+		    (!link->port || record->face->endpoint.scope == request->vlan))
+			return record;
+	}
+	return NULL;
 }
 
 struct face_record *links_open(struct daemon *daemon, const struct link_request *request,
@@ -105,6 +123,34 @@ struct face_record *links_open(struct daemon *daemon, const struct link_request 
 
 	return open_face(daemon, request,
 	                 is_udp ? listener_towards(daemon, &request->remote) : NULL, error);
+}
+
+static struct port *port_named(struct daemon *daemon, const char *name, struct error *error)
+{
+	for (size_t i = 0; i < daemon->port_count; i++)
+		if (strcmp(daemon->ports[i].name, name) == 0)
+			return &daemon->ports[i];
+	error_format(error, "there is no port %s; add it to `ports`", QUOTE(name));
+	return NULL;
+}
+
+struct face_record *links_request(void *context, const struct face_request *wanted,
+                                  bool *is_connecting, struct error *error)
+{
+	struct daemon *daemon = context;
+	const struct link_request request = {
+		.remote = wanted->remote,
+		.port = wanted->port ? port_named(daemon, wanted->port, error) : NULL,
+		.persistency = FACE_PERSISTENT,
+		.is_tentative = true};
+
+	if (wanted->port && !request.port)
+		return NULL;
+	struct face_record *record = links_find(daemon, &request);
+
+	record = record ? record : links_open(daemon, &request, error);
+	*is_connecting = record && ((struct link *)record->driver)->is_dialled && !record->face->up;
+	return record;
 }
 
 bool link_attach_socket(struct link *link, int fd)
@@ -177,7 +223,8 @@ void links_accept(struct daemon *daemon, const struct listener *listener, int fd
 	                         .remote_uri = remote,
 	                         .local_uri = address_format(&own, local),
 	                         .persistency = FACE_ON_DEMAND,
-	                         .privileged = is_unix && socket_peer_is_privileged(fd)};
+	                         .privileged = is_unix && socket_peer_is_privileged(
+								  fd, daemon->config->admin_group)};
 	struct error error;
 
 	if (is_unix)

@@ -26,7 +26,11 @@ struct link_request {
 	unsigned mtu;  /* 0 for the link's. */
 	enum persistency persistency;
 	const char *name;
+	bool is_tentative;
 };
+
+/* The face that already leads where the request does, or NULL. */
+struct face_record *links_find(struct daemon *daemon, const struct link_request *request);
 
 /*
  * Makes a face. One that has to connect starts down; if that fails it is removed, unless it is
@@ -46,7 +50,9 @@ void links_meet_stranger(struct daemon *daemon, struct rte_mbuf *frame);
 /* Deals with the streams that cores have found closed. */
 void links_reap(struct daemon *daemon);
 
-/* The node driver's close_link. */
+/* The node driver's open_link and close_link. */
+struct face_record *links_request(void *context, const struct face_request *wanted,
+                                  bool *is_connecting, struct error *error);
 void links_close(void *daemon, struct face_record *record);
 
 /* For dial.c, which connects. Each attach takes the socket. */

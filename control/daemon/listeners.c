@@ -84,6 +84,20 @@ void listeners_close(struct daemon *daemon)
 	free(daemon->listeners);
 }
 
+bool listeners_describe(void *context, size_t index, char uri[ADDRESS_TEXT_SIZE])
+{
+	const struct daemon *daemon = context;
+
+	if (index >= daemon->listener_count + daemon->port_count)
+		return false;
+	if (index < daemon->listener_count)
+		address_format(&daemon->listeners[index].address, uri);
+	else
+		snprintf(uri, ADDRESS_TEXT_SIZE, "dev://%s",
+		         daemon->ports[index - daemon->listener_count].name);
+	return true;
+}
+
 const struct listener *listener_of_channel(const struct daemon *daemon, uint16_t channel)
 {
 	return channel > MAX_PORTS ? &daemon->listeners[channel - MAX_PORTS - 1] : NULL;

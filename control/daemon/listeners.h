@@ -16,6 +16,9 @@ bool listeners_open(struct daemon *daemon, struct error *error);
 /* The cores have stopped. */
 void listeners_close(struct daemon *daemon);
 
+/* The node driver's channel: the listeners, and then the ports. */
+bool listeners_describe(void *context, size_t index, char uri[ADDRESS_TEXT_SIZE]);
+
 const struct listener *listener_of_channel(const struct daemon *daemon, uint16_t channel);
 /* A UDP listener from which `remote` can be reached, so that it sees the port it knows; or NULL. */
 const struct listener *listener_towards(const struct daemon *daemon, const struct address *remote);

@@ -123,13 +123,31 @@ struct address socket_local_address(int fd, enum transport transport)
 	return address_from_socket(transport, (struct sockaddr *)&local, size);
 }
 
-bool socket_peer_is_privileged(int fd)
+static bool peer_has_supplementary_group(int fd, gid_t group)
+{
+	socklen_t size = 0;
+	bool found = false;
+
+	/* With no room given, the call says how much it needs. */
+	if (getsockopt(fd, SOL_SOCKET, SO_PEERGROUPS, NULL, &size) == 0 || errno != ERANGE)
+		return false;
+	gid_t *groups = heap_zeroed(size);
+
+	if (getsockopt(fd, SOL_SOCKET, SO_PEERGROUPS, groups, &size) == 0)
+		for (size_t i = 0; i < size / sizeof(*groups); i++)
+			found |= groups[i] == group;
+	free(groups);
+	return found;
+}
+
+bool socket_peer_is_privileged(int fd, gid_t group)
 {
 	struct ucred peer;
 	socklen_t size = sizeof(peer);
 
 	return getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-	       (peer.uid == 0 || peer.uid == geteuid());
+	       (peer.uid == 0 || peer.uid == geteuid() || peer.gid == group ||
+	        peer_has_supplementary_group(fd, group));
 }
 
 struct acceptor {

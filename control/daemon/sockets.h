@@ -20,8 +20,9 @@ struct address socket_local_address(int fd, enum transport transport);
 /* Whether UDP to `remote` would leave from the host address of `local`. */
 bool socket_would_use(const struct address *remote, const struct address *local);
 
-/* Whether the process at the other end of a Unix socket is root's or this user's. */
-bool socket_peer_is_privileged(int fd);
+/* Whether the process at the other end of a Unix socket was, when it connected, root's or this
+ * user's, or in `group`. No process is in (gid_t)-1. */
+bool socket_peer_is_privileged(int fd, gid_t group);
 
 /* It takes the descriptor. */
 typedef void accept_handler(void *context, int fd, const struct address *peer);

@@ -2,18 +2,13 @@
 
 #include <stdlib.h>
 
-#include "control/nfd/datasets.h"
 #include "control/nfd/verbs.h"
 
-#define TLV_CONTROL_RESPONSE 101
-#define TLV_STATUS_CODE 102
-#define TLV_STATUS_TEXT 103
+#define FACE_SETTINGS                                                                   \
+	(WITH(FACE_PERSISTENCY) | WITH(MARKING_INTERVAL) | WITH(CONGESTION_THRESHOLD) | \
+	 WITH(MTU) | WITH(FLAGS) | WITH(MASK))
 
-struct management {
-	struct node *node;
-	struct datasets datasets;
-};
-
+/* One with neither a dataset nor a command is the stream of events. */
 static const struct verb {
 	const char *module, *verb;
 	dataset_writer *dataset;
@@ -27,6 +22,30 @@ static const struct verb {
          .for_anyone = true},
 	{"rib", "unregister", .command = rib_unregister, .required = WITH(NAME),
          .optional = WITH(FACE_ID) | WITH(ORIGIN), .for_anyone = true},
+	{"rib", "list", .dataset = rib_list},
+	{"fib", "add-nexthop", .command = fib_add_nexthop, .required = WITH(NAME),
+         .optional = WITH(FACE_ID) | WITH(COST)},
+	{"fib", "remove-nexthop", .command = fib_remove_nexthop, .required = WITH(NAME),
+         .optional = WITH(FACE_ID)},
+	{"fib", "list", .dataset = fib_list},
+	{"faces", "create", .command = faces_create, .required = WITH(URI),
+         .optional = WITH(LOCAL_URI) | FACE_SETTINGS},
+	/* Not even on its own face: NextHopFaceId would let anyone send past the routes and scopes.
+         */
+	{"faces", "update", .command = faces_update, .optional = WITH(FACE_ID) | FACE_SETTINGS},
+	{"faces", "destroy", .command = faces_destroy, .required = WITH(FACE_ID)},
+	{"faces", "events", .dataset = NULL},
+	{"faces", "list", .dataset = faces_list},
+	{"faces", "query", .dataset = faces_query},
+	{"faces", "channels", .dataset = faces_channels},
+	{"cs", "config", .command = cs_config,
+         .optional = WITH(CAPACITY) | WITH(FLAGS) | WITH(MASK)},
+	{"cs", "erase", .command = cs_erase, .required = WITH(NAME), .optional = WITH(COUNT)},
+	{"cs", "info", .dataset = cs_info},
+	{"strategy-choice", "set", .command = strategy_choice_set,
+         .required = WITH(NAME) | WITH(STRATEGY)},
+	{"strategy-choice", "unset", .command = strategy_choice_unset, .required = WITH(NAME)},
+	{"strategy-choice", "list", .dataset = strategy_choice_list},
 	{"status", "general", .dataset = status_general},
 };
 
@@ -35,47 +54,41 @@ struct management *management_create(struct node *node)
 	struct management *management = heap_zeroed(sizeof(*management));
 
 	management->node = node;
+	for (size_t i = 0; i < RTE_DIM(management->datasets); i++)
+		datasets_init(&management->datasets[i]);
+	events_init(&management->events, node->faces.limit);
+	TAILQ_INIT(&management->held);
 	return management;
 }
 
 void management_destroy(struct management *management)
 {
-	if (management)
-		datasets_free(&management->datasets);
+	struct held_order *held;
+	struct held_order *next;
+
+	if (!management)
+		return;
+	TAILQ_FOREACH_SAFE(held, &management->held, place, next)
+		order_release(held);
+	for (size_t i = 0; i < RTE_DIM(management->datasets); i++)
+		datasets_free(&management->datasets[i]);
+	events_free(&management->events);
 	free(management);
 }
 
 uint64_t management_tick(struct management *management)
 {
-	return datasets_tick(&management->datasets, management->node->now_ns);
+	return RTE_MIN(datasets_tick(&management->datasets[true], management->node),
+	               datasets_tick(&management->datasets[false], management->node));
 }
 
-void management_send(struct node *node, const struct data_plan *plan)
+void management_on_face(struct management *management, struct face_record *record,
+                        enum face_event event)
 {
-	struct tlv_writer frame = {0};
-
-	build_data(&frame, plan);
-	if (frame.size <= PACKET_MAX_SIZE) {
-		build_link_header(&frame, 0, &(struct lp_fields){.no_cache = true});
-		node->driver.send(node->driver.context, frame.bytes, frame.size);
-	}
-	tlv_writer_free(&frame);
-}
-
-void respond(const struct order *order, unsigned code, const char *text,
-             const struct parameters *body)
-{
-	struct tlv_writer response = {0};
-
-	tlv_write_integer(&response, TLV_STATUS_CODE, code);
-	tlv_write_text(&response, TLV_STATUS_TEXT, text);
-	if (body)
-		parameters_write(&response, body);
-	tlv_wrap(&response, 0, TLV_CONTROL_RESPONSE);
-	management_send(order->node, &(struct data_plan){.name = order->name,
-	                                                 .content = response.bytes,
-	                                                 .content_size = response.size});
-	tlv_writer_free(&response);
+	if (!record->is_tentative)
+		events_post(&management->events, management->node, record, event);
+	else if (event == FACE_UP || event == FACE_DESTROYED)
+		faces_conclude(management->node, record, event);
 }
 
 static bool spells(const struct tlv *component, const char *word)
@@ -102,18 +115,23 @@ static const struct verb *find_verb(struct name name, struct name *rest)
 	return NULL;
 }
 
-static void run_command(const struct verb *verb, struct order *order, struct name rest)
+static bool suits(const struct verb *verb, const struct parameters *given)
 {
-	const struct parameters *given = &order->parameters;
-	struct tlv component;
+	bool lacks_partner =
+		verb->optional & WITH(MASK) &&
+		parameters_have(given, PARAMETER_FLAGS) != parameters_have(given, PARAMETER_MASK);
 
+	return (given->present & verb->required) == verb->required &&
+	       !(given->present & ~(verb->required | verb->optional)) && !lacks_partner;
+}
+
+static void run_command(const struct verb *verb, struct order *order, const struct tlv *component)
+{
 	if (!verb->for_anyone && !order->from->privileged)
 		respond(order, STATUS_FORBIDDEN, "authorization rejected", NULL);
-	else if (!tlv_read(rest.bytes, rest.bytes + rest.size, &component) ||
-	         !parameters_read(&component, &order->parameters) ||
-	         (given->present & verb->required) != verb->required ||
-	         given->present & ~(verb->required | verb->optional))
-		respond(order, STATUS_MALFORMED, "failed in validating parameters", NULL);
+	else if (!component || !parameters_read(component, &order->parameters) ||
+	         !suits(verb, &order->parameters))
+		respond_malformed(order);
 	else
 		verb->command(order);
 }
@@ -126,27 +144,47 @@ static bool has_version(struct name name)
 	                &component);
 }
 
-static void serve_dataset(struct management *management, const struct verb *verb, struct name name,
-                          struct name rest)
+static void serve_dataset(const struct verb *verb, const struct order *order, struct name rest)
 {
-	struct tlv_writer content = {0};
-	struct tlv query;
+	struct management *management = order->node->management;
+	const struct dataset_request request = {order->name, order->name.size - rest.size,
+	                                        verb->dataset};
 
-	if (has_version(rest)) {
-		datasets_serve(&management->datasets, management->node, name);
+	if (!has_version(rest)) {
+		datasets_request(&management->datasets[order->from->privileged], order->node,
+		                 &request);
 		return;
 	}
-	bool has_query = tlv_read(rest.bytes, rest.bytes + rest.size, &query) != NULL;
+	/* The PIT may have given one user's first segment to another. */
+	for (size_t i = 0; i < RTE_DIM(management->datasets); i++)
+		datasets_serve(&management->datasets[i], order->node, order->name);
+}
 
-	verb->dataset(management->node, has_query ? &query : NULL, &content);
-	datasets_publish(&management->datasets, management->node, name, &content);
+static void dispatch(struct order *order)
+{
+	struct name rest;
+	const struct verb *verb = find_verb(order->name, &rest);
+	struct tlv component;
+
+	if (!verb) {
+		respond(order, STATUS_UNSUPPORTED, "unsupported command", NULL);
+		return;
+	}
+	const struct tlv *first =
+		tlv_read(rest.bytes, rest.bytes + rest.size, &component) ? &component : NULL;
+
+	if (verb->dataset)
+		serve_dataset(verb, order, rest);
+	else if (verb->command)
+		run_command(verb, order, first);
+	else
+		events_serve(&order->node->management->events, order->node, first);
 }
 
 void management_receive(struct management *management, const uint8_t *frame, size_t size)
 {
 	struct node *node = management->node;
 	struct packet interest;
-	struct name rest;
 
 	if (packet_parse(&node->forwarder.key, frame, size, &interest) != PACKET_INTEREST)
 		return;
@@ -155,15 +193,7 @@ void management_receive(struct management *management, const uint8_t *frame, siz
 	                      .from = faces_get(&node->faces, interest.link.fields.incoming_face)};
 
 	/* A forwarding hint can bring any name here, from any face. */
-	if (!order.from || !order.from->face->local ||
-	    !name_starts_with(order.name, management_prefix()))
-		return;
-	const struct verb *verb = find_verb(order.name, &rest);
-
-	if (!verb)
-		respond(&order, STATUS_UNSUPPORTED, "unsupported command", NULL);
-	else if (verb->dataset)
-		serve_dataset(management, verb, order.name, rest);
-	else
-		run_command(verb, &order, rest);
+	if (order.from && order.from->face->local &&
+	    name_starts_with(order.name, management_prefix()))
+		dispatch(&order);
 }

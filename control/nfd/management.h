@@ -13,5 +13,7 @@ struct management *management_create(struct node *node);
 void management_destroy(struct management *management);
 
 void management_receive(struct management *management, const uint8_t *frame, size_t size);
+void management_on_face(struct management *management, struct face_record *record,
+                        enum face_event event);
 /* Returns when to call again. */
 uint64_t management_tick(struct management *management);

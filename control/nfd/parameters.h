@@ -2,9 +2,8 @@
  * bytes. */
 #pragma once
 
+#include "control/nfd/types.h"
 #include "lookup/name.h"
-
-#define TLV_CONTROL_PARAMETERS 104
 
 /* In the order of the encoding. */
 enum parameter {
@@ -34,6 +33,9 @@ struct parameters {
 	uint64_t numbers[PARAMETERS];
 	struct name bytes[PARAMETERS]; /* The two names, which are valid, and the two URIs. */
 };
+
+/* Reads the one element, of this type and made of whole elements, that a name component holds. */
+bool read_wrapped(const struct tlv *component, enum nfd_type type, struct tlv *element);
 
 /* Reads the ControlParameters element inside a name component. Returns false if it is malformed. */
 bool parameters_read(const struct tlv *component, struct parameters *parameters);

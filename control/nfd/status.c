@@ -3,7 +3,7 @@
 
 #define TLV_NFD_VERSION 128
 
-void status_general(struct node *node, const struct tlv *query __rte_unused, struct tlv_writer *out)
+bool status_general(struct node *node, const struct tlv *query __rte_unused, struct tlv_writer *out)
 {
 	struct forwarder_totals totals;
 
@@ -21,13 +21,13 @@ void status_general(struct node *node, const struct tlv *query __rte_unused, str
 		{132, fib_entries},
 		{133, totals.pit_entries},
 		{134, 0}, /* NMeasurementsEntries: no strategy here keeps any. */
-		{135, totals.cache_entries},
-		{144, totals.counts[COUNT_IN_INTERESTS]},
-		{145, totals.counts[COUNT_IN_DATA]},
-		{151, totals.counts[COUNT_IN_NACKS]},
-		{146, totals.counts[COUNT_OUT_INTERESTS]},
-		{147, totals.counts[COUNT_OUT_DATA]},
-		{152, totals.counts[COUNT_OUT_NACKS]},
+		{NFD_CS_ENTRIES, totals.cache_entries},
+		{NFD_IN_INTERESTS, totals.counts[COUNT_IN_INTERESTS]},
+		{NFD_IN_DATA, totals.counts[COUNT_IN_DATA]},
+		{NFD_IN_NACKS, totals.counts[COUNT_IN_NACKS]},
+		{NFD_OUT_INTERESTS, totals.counts[COUNT_OUT_INTERESTS]},
+		{NFD_OUT_DATA, totals.counts[COUNT_OUT_DATA]},
+		{NFD_OUT_NACKS, totals.counts[COUNT_OUT_NACKS]},
 		/* NFD counts a hit as a PIT entry that was satisfied. */
 		{153, totals.counts[COUNT_SATISFIED] + totals.counts[COUNT_CS_HITS]},
 		{154, totals.counts[COUNT_UNSATISFIED]},
@@ -36,4 +36,5 @@ void status_general(struct node *node, const struct tlv *query __rte_unused, str
 	tlv_write_text(out, TLV_NFD_VERSION, "larder " LARDER_VERSION);
 	for (size_t i = 0; i < RTE_DIM(fields); i++)
 		tlv_write_integer(out, fields[i].type, fields[i].value);
+	return true;
 }

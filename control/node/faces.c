@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 /* NFD's defaults. */
-#define IDLE_TIMEOUT_NS (600 * NS_PER_SECOND)
 #define CONGESTION_THRESHOLD (64 * KIB)
 #define CONGESTION_INTERVAL_NS (100 * NS_PER_MS)
 /* An idle face goes at most this share of the time-out late. */
@@ -17,7 +16,7 @@ void faces_init(struct faces *faces, struct forwarder *forwarder, size_t limit,
 	                                             sizeof(struct face_record *)),
 	                        .limit = limit,
 	                        .last_id = FACE_FIRST_ORDINARY - 1,
-	                        .idle_timeout_ns = IDLE_TIMEOUT_NS,
+	                        .idle_timeout_ns = FACE_IDLE_TIMEOUT_S * NS_PER_SECOND,
 	                        .observer = observer,
 	                        .context = context};
 	TAILQ_INIT(&faces->all);
@@ -97,6 +96,8 @@ struct face_record *faces_add(struct faces *faces, const struct face_plan *plan,
 	                               .local_uri = heap_text(plan->local_uri),
 	                               .persistency = plan->persistency,
 	                               .privileged = plan->privileged,
+	                               .is_tentative = plan->is_tentative,
+	                               .link_mtu = plan->link_mtu,
 	                               .heard_ns = now_ns,
 	                               .driver = plan->driver};
 	*slot_of(faces, face->id) = record;
@@ -136,6 +137,22 @@ void faces_set_persistency(struct faces *faces, struct face_record *record,
 	faces->unbidden -= face_can_idle(record);
 	record->persistency = persistency;
 	faces->unbidden += face_can_idle(record);
+	/* No count equals this, so its idle time starts again. */
+	record->heard_bytes = UINT64_MAX;
+}
+
+static uint64_t bytes_heard(const struct faces *faces, const struct face_record *record)
+{
+	return face_count(&faces->forwarder->faces, record->face, COUNT_IN_BYTES);
+}
+
+uint64_t faces_idle_left_ns(const struct faces *faces, const struct face_record *record,
+                            uint64_t now_ns)
+{
+	uint64_t idle_ns =
+		bytes_heard(faces, record) == record->heard_bytes ? now_ns - record->heard_ns : 0;
+
+	return faces->idle_timeout_ns - RTE_MIN(idle_ns, faces->idle_timeout_ns);
 }
 
 uint64_t faces_tick(struct faces *faces, uint64_t now_ns)
@@ -148,7 +165,7 @@ uint64_t faces_tick(struct faces *faces, uint64_t now_ns)
 	if (now_ns < faces->next_idle_check_ns)
 		return faces->next_idle_check_ns;
 	TAILQ_FOREACH_SAFE(record, &faces->all, order, next) {
-		uint64_t bytes = face_count(&faces->forwarder->faces, record->face, COUNT_IN_BYTES);
+		uint64_t bytes = bytes_heard(faces, record);
 
 		if (bytes != record->heard_bytes) {
 			record->heard_bytes = bytes;

@@ -9,6 +9,9 @@
 #include "dataplane/forwarder.h"
 #include "lookup/base/error.h"
 
+/* NFD's default. */
+#define FACE_IDLE_TIMEOUT_S 600
+
 /* NFD's numbers, in both. */
 enum persistency {
 	FACE_PERSISTENT, /* It ends when its link fails. */
@@ -31,6 +34,11 @@ struct face_record {
 	char *remote_uri, *local_uri;
 	enum persistency persistency;
 	bool privileged; /* Its application may change more than its own prefixes. */
+	/* A command is making it, and has yet to say that it exists. */
+	bool is_tentative;
+	uint16_t
+		link_mtu; /* The most that its MTU may be set to; 0 for a stream, which has none. */
+	const char *failure; /* Why its link last failed, or NULL. Static text. */
 	/* For the idle time-out: what it had received when last checked, and since when. */
 	uint64_t heard_bytes, heard_ns;
 	void *driver; /* The driver's own. */
@@ -41,7 +49,8 @@ struct face_plan {
 	struct face face; /* All but its number and its congestion settings. */
 	const char *name, *remote_uri, *local_uri;
 	enum persistency persistency;
-	bool privileged;
+	bool privileged, is_tentative;
+	uint16_t link_mtu;
 	void *driver;
 };
 
@@ -79,8 +88,13 @@ struct face_record *faces_get(const struct faces *faces, uint64_t id);
 /* Whether it is removed once it has been idle for idle_timeout_ns. */
 static inline bool face_can_idle(const struct face_record *record)
 {
-	return record->persistency == FACE_ON_DEMAND && record->face->endpoint.channel != 0;
+	return record->persistency == FACE_ON_DEMAND &&
+	       (record->face->endpoint.channel || record->link_mtu);
 }
+
+/* How long such a face has left if it hears nothing more. */
+uint64_t faces_idle_left_ns(const struct faces *faces, const struct face_record *record,
+                            uint64_t now_ns);
 
 /* Removes the faces that have been idle too long, and returns when to call again. */
 uint64_t faces_tick(struct faces *faces, uint64_t now_ns);

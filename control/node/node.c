@@ -12,6 +12,8 @@ static void on_face_event(void *context, struct face_record *record, enum face_e
 {
 	struct node *node = context;
 
+	if (node->management)
+		management_on_face(node->management, record, event);
 	if (event != FACE_DESTROYED)
 		return;
 	rib_remove_face(&node->rib, record);

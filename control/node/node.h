@@ -11,6 +11,13 @@
 #include "control/node/faces.h"
 #include "control/node/periods.h"
 #include "control/node/rib.h"
+#include "dataplane/faces/address.h"
+
+/* A face that a command asks for. */
+struct face_request {
+	struct address remote;
+	const char *port; /* The name of the port that it is on, or NULL. */
+};
 
 struct node_driver {
 	void *context;
@@ -20,6 +27,14 @@ struct node_driver {
 	void (*close_link)(void *context, struct face_record *record);
 	/* Each worker has a task, and is to be polled while worker_has_work. May be NULL. */
 	void (*wake_workers)(void *context);
+	/* Writes the FaceUri of one place where it listens; false past the last. May be NULL. */
+	bool (*channel)(void *context, size_t index, char uri[ADDRESS_TEXT_SIZE]);
+	/*
+	 * Returns the face that leads there already, or else a new one, tentative and persistent;
+	 * NULL on failure. One that is connecting later comes up or is removed. May be NULL.
+	 */
+	struct face_record *(*open_link)(void *context, const struct face_request *request,
+	                                 bool *is_connecting, struct error *error);
 };
 
 struct node_plan {

@@ -69,6 +69,22 @@ struct route *rib_find(struct rib *rib, struct name prefix, const struct face_re
 	return find_route(find_entry(rib, prefix), face, origin);
 }
 
+bool rib_entry_is_direct(const struct rib_entry *entry)
+{
+	const struct route *route = entry->routes;
+
+	while (route && route->terms.origin == ORIGIN_DIRECT)
+		route = route->next;
+	return !route;
+}
+
+static uint64_t own_cost(const struct route *route)
+{
+	const struct route *direct = find_route(route->entry, route->terms.face, ORIGIN_DIRECT);
+
+	return (direct ? direct : route)->terms.cost;
+}
+
 /*
  * Adds an entry's routes that have the `required` flags, for faces that no longer prefix has given
  * already. Returns whether the entry captures.
@@ -81,7 +97,7 @@ static bool gather_hops(const struct rib_entry *entry, uint8_t required, struct 
 
 	for (const struct route *route = entry->routes; route; route = route->next) {
 		struct next_hop hop = {route->terms.face->face->id, entry->depth,
-		                       route->terms.cost};
+		                       required ? route->terms.cost : own_cost(route)};
 		size_t at = 0;
 
 		captures |= (route->terms.flags & ROUTE_CAPTURE) != 0;
@@ -111,7 +127,7 @@ size_t rib_next_hops(struct rib *rib, const struct rib_entry *entry,
                      struct next_hop hops[FIB_MAX_HOPS])
 {
 	size_t count = 0;
-	bool captured = gather_hops(entry, 0, hops, &count);
+	bool captured = gather_hops(entry, 0, hops, &count) || rib_entry_is_direct(entry);
 
 	for (unsigned depth = entry->depth; !captured && depth-- > 0;) {
 		const struct rib_entry *ancestor =
@@ -201,10 +217,12 @@ static void set_terms(struct rib *rib, struct route *route, const struct route_t
 static struct route *link_route(struct rib *rib, struct rib_entry *entry, struct face_record *face)
 {
 	struct route *route = heap_zeroed(sizeof(*route));
+	struct route **link = &entry->routes;
 
+	while (*link)
+		link = &(*link)->next;
+	*link = route;
 	route->entry = entry;
-	route->next = entry->routes;
-	entry->routes = route;
 	LIST_INSERT_HEAD(&face->routes, route, of_face);
 	rib->route_count++;
 	return route;

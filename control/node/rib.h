@@ -8,10 +8,12 @@
 
 #include "control/node/faces.h"
 
-/* NFD's numbers, in both. */
+/* NFD's numbers, in both. Its origins have 16 bits. */
 enum route_origin {
 	ORIGIN_APP = 0,
 	ORIGIN_STATIC = 255,
+	/* A next hop put straight into the FIB. Its cost overrides that of the face's routes. */
+	ORIGIN_DIRECT = 1 << 16,
 };
 
 enum route_flag {
@@ -29,7 +31,7 @@ struct route_terms {
 
 struct route {
 	struct route_terms terms;
-	struct route *next; /* Of the same prefix. */
+	struct route *next; /* Of the same prefix, oldest first. */
 	struct rib_entry *entry;
 	LIST_ENTRY(route) of_face;
 	struct route_timer *timer;
@@ -70,6 +72,9 @@ uint64_t rib_tick(struct rib *rib, uint64_t now_ns);
 /* The first entry at or after a name, and the one after an entry. NULL at the end. */
 struct rib_entry *rib_seek(struct rib *rib, struct name from);
 struct rib_entry *rib_next(struct rib_entry *entry);
+
+/* Whether it has only direct next hops. It then inherits nothing, as if it were not in the RIB. */
+bool rib_entry_is_direct(const struct rib_entry *entry);
 
 struct next_hop {
 	uint32_t face;
