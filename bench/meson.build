@@ -12,8 +12,8 @@ bench = declare_dependency(
     'traffic/catalog.c',
     'traffic/generator.c',
     'traffic/histogram.c',
+    'traffic/memif.c',
     'traffic/players.c',
-    'traffic/wire.c',
     'traffic/zipf.c',
   ), dependencies: larder),
   dependencies: larder)

@@ -79,7 +79,7 @@ const struct command command_forward = {
 	.summary = "Measure the forwarder's rate and latency over memif",
 	.details =
 		"It starts `larder run` on one CPU, plays consumers and a producer on another, "
-                "and\n"
+		"and\n"
 		"checks every answer. Beside each case it measures a core that only returns the\n"
 		"frames. A lost or wrong answer makes the exit status 1. It needs no root.\n"
 		"\n"

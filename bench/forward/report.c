@@ -1,9 +1,15 @@
 #include "bench/forward/report.h"
 
 #include <inttypes.h>
+#include <math.h>
+
+#include <rte_cycles.h>
 
 #include "cache/scheme.h"
 #include "control/text/number.h"
+
+/* The daemon's control thread may take some of the generator's CPU, but not this much. */
+#define QUIET_CPU_SHARE 0.75
 
 static double ratio_of(const struct result *result)
 {
@@ -46,11 +52,14 @@ void report_notes(const struct rig *rig, const struct result *results, size_t co
 	const struct settings *settings = rig->settings;
 	struct result total = {0};
 	bool has_periods = false;
+	double on_cpu = 1;
 
 	for (size_t i = 0; i < count; i++) {
 		total.asked += results[i].asked;
 		total.lost += results[i].lost;
 		total.wrong += results[i].wrong;
+		on_cpu = fmin(on_cpu,
+		              fmin(results[i].effort.on_cpu, results[i].bounce_effort.on_cpu));
 		has_periods |= results[i].trial.scheme->on_period != NULL;
 	}
 	printf("\nChecked the answers to %s Interests: %s lost, %s wrong.\n",
@@ -66,12 +75,24 @@ void report_notes(const struct rig *rig, const struct result *results, size_t co
 		printf("The popularity period was set to %g s, and the warm-up lasted %.3g "
 		       "periods.\n",
 		       settings->period_s, settings->warmup_s / settings->period_s);
+	if (rig_has_enough_cpus(rig) && on_cpu < QUIET_CPU_SHARE)
+		printf("The machine was busy: the generator had as little as %.0f%% of its CPU, so "
+		       "these\n"
+		       "figures understate both larder and the bounce.\n",
+		       100 * on_cpu);
 }
 
 static json_t *latency_json(const struct latency *latency)
 {
 	return json_pack("{s:f, s:f, s:f, s:f, s:f}", "p50", latency->p50, "p90", latency->p90,
 	                 "p99", latency->p99, "p999", latency->p999, "max", latency->max);
+}
+
+static json_t *generator_json(const struct result *result)
+{
+	return json_pack("{s:f, s:f, s:f, s:f}", "busy", result->effort.busy, "on_cpu",
+	                 result->effort.on_cpu, "bounce_busy", result->bounce_effort.busy,
+	                 "bounce_on_cpu", result->bounce_effort.on_cpu);
 }
 
 json_t *report_json(const struct rig *rig, const struct result *result)
@@ -97,5 +118,6 @@ json_t *report_json(const struct rig *rig, const struct result *result)
 	                                 rig_has_enough_cpus(rig), "hugepages", result->hugepages,
 	                                 "tsc_hz", (json_int_t)rte_get_tsc_hz(), "settings",
 	                                 settings_json(rig->settings)));
+	json_object_set_new(row, "generator", generator_json(result));
 	return row;
 }

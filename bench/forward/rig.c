@@ -1,7 +1,6 @@
 #include "bench/forward/rig.h"
 
 #include <stdlib.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 #include "control/cli/client.h"
@@ -66,12 +65,6 @@ static bool check_memory(const struct rig *rig, struct error *error)
 	            BYTES_TEXT(rig_cache_bytes(rig)), BYTES_TEXT(memory));
 }
 
-static struct port_spec client_spec(const struct rig *rig)
-{
-	return (struct port_spec){"generator", DRIVER_MEMIF, rig->memif_path, .mtu = rig->mtu,
-	                          .client = true};
-}
-
 bool rig_open(struct rig *rig, const struct settings *settings, struct error *error)
 {
 	*rig = (struct rig){.settings = settings, .catalog = catalog_create(&settings->names)};
@@ -81,12 +74,8 @@ bool rig_open(struct rig *rig, const struct settings *settings, struct error *er
 	rig->larder = program_beside("larder", error);
 	if (!rig->larder || !check_memory(rig, error) || !make_folder(rig, error))
 		return false;
-
-	const struct port_spec spec = client_spec(rig);
-
-	rig->has_eal = eal_start(&(struct eal_plan){.cpus = &rig->generator_cpu,
-	                                            .hugepage_bytes = wire_memory(&spec)},
-	                         error);
+	/* It pins this thread, and measures the TSC. */
+	rig->has_eal = eal_start(&(struct eal_plan){.cpus = &rig->generator_cpu}, error);
 	return rig->has_eal;
 }
 
@@ -109,13 +98,13 @@ static bool start(struct rig *rig, const char *title, const char *const *argumen
 {
 	/* What a memif server calls itself. */
 	static const struct rte_ether_addr server = {{2, 0, 0, 0, 0, 1}};
-	const struct port_spec spec = client_spec(rig);
 
 	rig->has_child = true;
 	if (!child_start(&rig->child, title, arguments, &rig->child_cpus, error))
 		return false;
-	rig->has_wire = wire_open(&rig->wire, &spec, rig->cpu_count == 1, error);
-	if (!rig->has_wire)
+	rig->has_memif = memif_open(&rig->memif, rig->memif_path, 2 * rig->settings->window,
+	                            rig->mtu, error);
+	if (!rig->has_memif)
 		return false;
 	players_init(&rig->players, rig->catalog, rig->settings->window, &server);
 	return true;
@@ -132,18 +121,17 @@ static bool larder_is_up(struct rig *rig)
 	return up;
 }
 
-static bool await_link(struct rig *rig, bool asks_larder, struct error *error)
+/* Its faces come up only when it next looks at the link. */
+static bool await_faces(struct rig *rig, struct error *error)
 {
 	for (unsigned ms = 0; ms < CONNECT_PATIENCE_MS; ms += 5) {
 		if (!child_check(&rig->child, error))
 			return false;
-		if (port_link_is_up(&rig->wire.port) && (!asks_larder || larder_is_up(rig)))
+		if (larder_is_up(rig))
 			return true;
 		usleep(5000);
 	}
-	error_format(error, "the memif link to %s did not come up", rig->child.title);
-	eal_log_explain(error);
-	return false;
+	return fail(error, "larder's memif port did not come up");
 }
 
 bool rig_start_bounce(struct rig *rig, struct error *error)
@@ -160,7 +148,7 @@ bool rig_start_bounce(struct rig *rig, struct error *error)
 	                                 rig->cpu_count == 1 ? "--yield" : NULL,
 	                                 NULL};
 
-	return start(rig, "the bounce", arguments, error) && await_link(rig, false, error);
+	return start(rig, "the bounce", arguments, error);
 }
 
 bool rig_start_larder(struct rig *rig, const struct trial *trial, struct error *error)
@@ -170,18 +158,18 @@ bool rig_start_larder(struct rig *rig, const struct trial *trial, struct error *
 		rig_write_config(rig, trial, error) && start(rig, "larder", arguments, error);
 
 	unlink(rig->config_path);
-	return started && await_link(rig, true, error);
+	return started && await_faces(rig, error);
 }
 
 void rig_stop(struct rig *rig)
 {
-	if (rig->has_wire) {
-		players_free(&rig->players);
-		wire_close(&rig->wire);
-	}
 	if (rig->has_child)
 		child_stop(&rig->child);
-	rig->has_wire = rig->has_child = false;
+	if (rig->has_memif) {
+		players_free(&rig->players);
+		memif_close(&rig->memif);
+	}
+	rig->has_memif = rig->has_child = false;
 	unlink(rig->control_path);
 	unlink(rig->memif_path);
 }

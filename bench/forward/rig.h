@@ -7,6 +7,7 @@
 #include "bench/forward/child.h"
 #include "bench/forward/settings.h"
 #include "bench/traffic/generator.h"
+#include "bench/traffic/memif.h"
 #include "dataplane/sizes.h"
 
 struct rig {
@@ -18,9 +19,9 @@ struct rig {
 	cpu_set_t child_cpus;
 	char *larder;
 	char *folder, *config_path, *control_path, *memif_path;
-	bool has_eal, has_child, has_wire;
+	bool has_eal, has_child, has_memif;
 	struct child child;
-	struct wire wire;
+	struct memif memif;
 	struct players players;
 };
 

@@ -28,7 +28,7 @@ const struct command_option forward_options[] = {
 	{"zipf", 0, "EXPONENT", "The Zipf exponent, 0 to 4 (default: 0.8)"},
 	{"payload", 0, "BYTES", "Content in each Data, 8 to 8000 (default: 100)"},
 	{"components", 0, "N[-M]", "Components in a name, 2 to 24 (default: 4-8)"},
-	{"duration", 0, "SECONDS", "How long each rate is measured (default: 2)"},
+	{"duration", 0, "SECONDS", "How long each case is measured (default: 2)"},
 	{"period", 0, "SECONDS", "PePC's period, short to suit a short run (default: 1)"},
 	{"warmup", 0, "SECONDS", "Traffic between filling and measuring (default: 3 periods)"},
 	{"window", 0, "N", "Interests awaited at once, at most 1024 (default: 512)"},

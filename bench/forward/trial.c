@@ -4,11 +4,13 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include <rte_cycles.h>
+
 #include "bench/progress.h"
 #include "cache/scheme.h"
 
 #define LEAST_HIT_RATIO 0.99
-/* Latency is taken for this share of the duration, and the bounce warms up for as long. */
+/* Of a measurement's duration: how long latency is taken, and how long the bounce warms up. */
 #define SHORT_SHARE 0.25
 
 struct course {
@@ -17,7 +19,7 @@ struct course {
 	struct zipf zipf;
 	struct demand demand;
 	const char *stage;
-	double seconds; /* That the latest spell took. */
+	struct effort effort; /* Of the latest spell. */
 };
 
 static void show(const struct course *course, const char *stage, const char *detail)
@@ -52,10 +54,12 @@ static bool play(struct course *course, const char *stage, struct spell spell, s
 	course->stage = stage;
 	spell.demand = spell.demand ? spell.demand : &course->demand;
 	spell.window = rig->settings->window;
+	spell.yields = rig->cpu_count == 1;
 	spell.on_tick = on_tick;
 	spell.context = course;
 
-	bool played = generator_run(&rig->wire, &rig->players, &spell, &course->seconds, error);
+	bool played =
+		generator_run(&rig->memif.cable, &rig->players, &spell, &course->effort, error);
 
 	course->result->asked += outcome->asked;
 	course->result->lost += outcome->lost;
@@ -84,22 +88,21 @@ static struct demand demand_of(const struct course *course)
 	                       .random = {settings->names.seed}};
 }
 
-/*
- * The zipf case begins with a store full of names that are never asked for again, so that what it
- * holds later is what the scheme chose.
- */
+/* The zipf case fills the store from its own requests, as a cache that starts cold would. */
 static bool fill(struct course *course, struct error *error)
 {
 	const struct trial *trial = &course->result->trial;
 	const struct settings *settings = course->rig->settings;
 	struct demand sweep = {DEMAND_SWEEP};
-	struct spell spell = {&sweep, .interests = names_that_fit(settings)};
+	const struct spell spells[CASES] = {
+		[CASE_HIT] = {&sweep, .interests = names_that_fit(settings)},
+		[CASE_MISS] = {&sweep,
+	                       .interests = 2 * settings->entries - names_that_fit(settings)},
+		[CASE_ZIPF] = {.interests = 2 * settings->entries},
+	};
 
-	if (trial->which != CASE_HIT) {
-		sweep.first = UINT64_C(1) << 63;
-		spell.interests = 2 * settings->entries - spell.interests;
-	}
-	return !trial_stores(trial) || play(course, "filling the cache", spell, error);
+	return !trial_stores(trial) ||
+	       play(course, "filling the cache", spells[trial->which], error);
 }
 
 static struct latency latency_of(const struct histogram *histogram)
@@ -134,9 +137,9 @@ static void take_rates(struct course *course, json_t *const status[2])
 	struct result *result = course->result;
 	double packets = growth(status, "in_interests") + growth(status, "in_data");
 
-	result->mpps = packets / course->seconds / 1e6;
-	result->gbps = 8 * (double)outcome->bytes_received / course->seconds / 1e9;
-	result->interests_per_s = (double)outcome->answered / course->seconds;
+	result->mpps = packets / course->effort.seconds / 1e6;
+	result->gbps = 8 * (double)outcome->bytes_received / course->effort.seconds / 1e9;
+	result->interests_per_s = (double)outcome->answered / course->effort.seconds;
 	result->cycles_per_packet = growth(status, "busy_cycles") / fmax(packets, 1);
 	result->hit_ratio = share(growth(status, "cs_hits"), growth(status, "cs_misses"));
 	result->admitted_ratio =
@@ -145,6 +148,7 @@ static void take_rates(struct course *course, json_t *const status[2])
 	result->periods = (uint64_t)(number_in(status[1], "popularity", "periods") -
 	                             number_in(status[0], "popularity", "periods"));
 	result->hugepages = json_is_true(json_object_get(status[1], "hugepages"));
+	result->effort = course->effort;
 	result->full_load = latency_of(&outcome->latency);
 }
 
@@ -177,7 +181,7 @@ static bool measure_latency(struct course *course, struct error *error)
 	if (!play(course, "taking latency", spell, error))
 		return false;
 	result->part_load = latency_of(&outcome->latency);
-	result->part_load_mpps = mpps_of(outcome, course->seconds);
+	result->part_load_mpps = mpps_of(outcome, course->effort.seconds);
 	return true;
 }
 
@@ -212,10 +216,10 @@ static bool run_larder(struct course *course, struct error *error)
 	return ran;
 }
 
-/* The ceiling is never held to --rate. */
+/* The bounce has no periods to cover, so it is shorter. It is never held to --rate. */
 static bool run_bounce(struct course *course, struct error *error)
 {
-	double seconds = course->rig->settings->duration_s;
+	double seconds = course->rig->settings->duration_s / 2;
 
 	course->demand = demand_of(course);
 
@@ -224,9 +228,11 @@ static bool run_bounce(struct course *course, struct error *error)
 		play(course, "bounce", (struct spell){.seconds = seconds * SHORT_SHARE}, error) &&
 		play(course, "bounce", (struct spell){.seconds = seconds}, error);
 
-	if (ran)
+	if (ran) {
 		course->result->bounce_mpps =
-			mpps_of(&course->rig->players.outcome, course->seconds);
+			mpps_of(&course->rig->players.outcome, course->effort.seconds);
+		course->result->bounce_effort = course->effort;
+	}
 	rig_stop(course->rig);
 	return ran;
 }

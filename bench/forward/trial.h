@@ -18,6 +18,7 @@ struct result {
 	uint64_t cached;       /* Entries at the end. */
 	uint64_t periods;      /* That closed during the measurement. */
 	bool hugepages;
+	struct effort effort, bounce_effort; /* The generator's. */
 	struct latency full_load, part_load;
 	double part_load_mpps;
 	/* Over the whole trial, with its warm-up and its bounce. */

@@ -1,10 +1,15 @@
 #include "bench/traffic/generator.h"
 
+#include <sched.h>
+#include <time.h>
+
+#include <rte_cycles.h>
+
 #define TICKS_PER_SECOND 10
 #define PATIENCE_TICKS (INTEREST_DEFAULT_LIFETIME_MS * TICKS_PER_SECOND / 1000)
 
 struct run {
-	struct wire *wire;
+	struct cable *cable;
 	struct players *players;
 	const struct spell *spell;
 	uint64_t start_tsc, stop_tsc;
@@ -16,13 +21,17 @@ struct run {
 	 */
 	uint64_t tick_tsc[PATIENCE_TICKS];
 	uint64_t ticks;
+	unsigned silent_ticks; /* Since a frame came. */
 };
 
 static unsigned receive(struct run *run)
 {
-	struct rte_mbuf *frames[BURST];
-	struct rte_mbuf *spent[BURST];
-	unsigned count = port_receive(&run->wire->port, 0, frames);
+	struct cable *cable = run->cable;
+	struct arrived_frame frames[BURST];
+	uint8_t *buffers[BURST];
+	uint16_t sizes[BURST];
+	/* Any frame may need a reply. */
+	unsigned count = cable->receive(cable, frames, cable->reserve(cable, buffers, BURST));
 	unsigned replies = 0;
 
 	if (count == 0)
@@ -30,19 +39,12 @@ static unsigned receive(struct run *run)
 	uint64_t now_tsc = rte_rdtsc();
 
 	for (unsigned i = 0; i < count; i++) {
-		struct rte_mbuf *frame = frames[i];
-		uint8_t *bytes = frame_bytes(frame);
-		size_t size = players_receive(run->players, bytes, frame->data_len, bytes, now_tsc);
-
-		if (size > 0) {
-			frame_set(frame, bytes, size);
-			frames[replies++] = frame;
-		} else {
-			spent[i - replies] = frame;
-		}
+		sizes[replies] = players_receive(run->players, frames[i].bytes, frames[i].size,
+		                                 buffers[replies], now_tsc);
+		replies += sizes[replies] > 0;
 	}
-	wire_send(run->wire, frames, replies);
-	rte_pktmbuf_free_bulk(spent, count - replies);
+	cable->send(cable, sizes, replies);
+	run->silent_ticks = 0;
 	return count;
 }
 
@@ -65,23 +67,19 @@ static unsigned interests_due(struct run *run, uint64_t now_tsc)
 
 static unsigned ask(struct run *run, uint64_t now_tsc)
 {
-	struct rte_mbuf *frames[BURST];
+	uint8_t *buffers[BURST];
+	uint16_t sizes[BURST];
 	unsigned wanted = interests_due(run, now_tsc);
+	unsigned room = wanted > 0 ? run->cable->reserve(run->cable, buffers, wanted) : 0;
 	unsigned count = 0;
 
-	if (wanted == 0 || rte_pktmbuf_alloc_bulk(run->wire->port.pool, frames, wanted) != 0)
-		return 0;
-	for (; count < wanted; count++) {
-		uint8_t *bytes = frame_bytes(frames[count]);
-		size_t size = players_ask(run->players, run->number, bytes, now_tsc);
-
-		if (unlikely(size == 0))
+	for (; count < room; count++) {
+		sizes[count] = players_ask(run->players, run->number, buffers[count], now_tsc);
+		if (unlikely(sizes[count] == 0))
 			break;
-		frame_set(frames[count], bytes, size);
 		run->number = demand_next(run->spell->demand);
 	}
-	wire_send(run->wire, frames, count);
-	rte_pktmbuf_free_bulk(frames + count, wanted - count);
+	run->cable->send(run->cable, sizes, count);
 	run->due_tsc += count * run->gap_tsc;
 	return count;
 }
@@ -96,20 +94,32 @@ static bool tick(struct run *run, uint64_t now_tsc, struct error *error)
 	uint64_t *oldest_tsc = &run->tick_tsc[run->ticks % PATIENCE_TICKS];
 	const struct spell *spell = run->spell;
 
+	/* At the least rate, an Interest goes out every second. */
+	if (++run->silent_ticks > 2 * PATIENCE_TICKS)
+		return fail(error, "the far end has sent nothing for %d seconds",
+		            2 * PATIENCE_TICKS / TICKS_PER_SECOND);
 	if (run->ticks++ >= PATIENCE_TICKS)
 		players_give_up(run->players, *oldest_tsc);
 	*oldest_tsc = now_tsc;
 	return !spell->on_tick || spell->on_tick(spell->context, seconds_at(run, now_tsc), error);
 }
 
-bool generator_run(struct wire *wire, struct players *players, const struct spell *spell,
-                   double *seconds, struct error *error)
+static double cpu_seconds(void)
+{
+	struct timespec used = {0};
+
+	clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+	return (double)used.tv_sec + (double)used.tv_nsec / NS_PER_SECOND;
+}
+
+bool generator_run(struct cable *cable, struct players *players, const struct spell *spell,
+                   struct effort *effort, struct error *error)
 {
 	double hz = (double)rte_get_tsc_hz();
 	uint64_t now_tsc = rte_rdtsc();
 	uint64_t tick_tsc = now_tsc;
 	struct run run = {
-		.wire = wire,
+		.cable = cable,
 		.players = players,
 		.spell = spell,
 		.start_tsc = now_tsc,
@@ -119,23 +129,28 @@ bool generator_run(struct wire *wire, struct players *players, const struct spel
 		.gap_tsc = spell->rate > 0 ? hz / spell->rate : 0,
 		.number = demand_next(spell->demand),
 	};
+	double cpu_before = cpu_seconds();
+	uint64_t busy_tsc = 0;
 	bool healthy = true;
 
 	memset(&players->outcome, 0, sizeof(players->outcome));
-	wire_enter(wire);
 	for (bool asks = true; healthy && (asks || players->awaited > 0);) {
+		uint64_t pass_tsc = now_tsc;
 		unsigned frames = asks ? ask(&run, now_tsc) : 0;
 
 		frames += receive(&run);
-		wire_rest(wire, frames == 0);
+		if (unlikely(frames == 0 && spell->yields))
+			sched_yield();
 		now_tsc = rte_rdtsc();
+		busy_tsc += frames > 0 ? now_tsc - pass_tsc : 0;
 		asks = now_tsc < run.stop_tsc && players->outcome.asked < run.most_interests;
 		if (unlikely(now_tsc >= tick_tsc)) {
 			healthy = tick(&run, now_tsc, error);
 			tick_tsc = now_tsc + rte_get_tsc_hz() / TICKS_PER_SECOND;
 		}
 	}
-	wire_leave(wire);
-	*seconds = seconds_at(&run, now_tsc);
+	effort->seconds = seconds_at(&run, now_tsc);
+	effort->busy = (double)busy_tsc / hz / effort->seconds;
+	effort->on_cpu = (cpu_seconds() - cpu_before) / effort->seconds;
 	return healthy;
 }

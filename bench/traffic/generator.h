@@ -1,18 +1,20 @@
 /*
- * Runs the players on a wire, in a closed loop: no more than a window of Interests is awaited at
+ * Runs the players on a cable, in a closed loop: no more than a window of Interests is awaited at
  * once. It knows nothing of what is at the far end. It runs on the calling thread.
  */
 #pragma once
 
+#include "bench/traffic/cable.h"
 #include "bench/traffic/demand.h"
 #include "bench/traffic/players.h"
-#include "bench/traffic/wire.h"
+#include "lookup/base/error.h"
 
 /* A spell of traffic. It begins and ends with nothing awaited, so all its counts are exact. */
 struct spell {
 	struct demand *demand;
 	unsigned window;
-	double rate; /* Interests a second; 0 for as many as the window allows. */
+	bool yields; /* It gives up the CPU when idle, as the far end shares it. */
+	double rate; /* Interests a second, from 1; or 0 for all that the window allows. */
 	/* It stops asking at the first of these limits. 0 is no limit. */
 	double seconds;
 	uint64_t interests;
@@ -21,6 +23,16 @@ struct spell {
 	void *context;
 };
 
-/* Leaves the counts in players->outcome, with latency in TSC cycles, and gives the time taken. */
-bool generator_run(struct wire *wire, struct players *players, const struct spell *spell,
-                   double *seconds, struct error *error);
+struct effort {
+	double seconds;
+	/* Shares of that time. Near 1, `busy` says that the generator may be what limits the rate.
+	 */
+	double busy, on_cpu;
+};
+
+/*
+ * Leaves the counts in players->outcome, with latency in TSC cycles. It
+ * fails if the far end falls silent for two Interest lifetimes. The EAL has started.
+ */
+bool generator_run(struct cable *cable, struct players *players, const struct spell *spell,
+                   struct effort *effort, struct error *error);

@@ -59,8 +59,8 @@ void players_free(struct players *players);
 size_t players_ask(struct players *players, uint64_t number, uint8_t *frame, uint64_t now);
 
 /*
- * Takes in a frame. If the producer answers it, returns the size of the frame written to `reply`,
- * which may be the same buffer; or else 0.
+ * Takes in a frame. If the producer answers it, returns the size of the frame written to `reply`;
+ * or else 0.
  */
 size_t players_receive(struct players *players, const uint8_t *frame, size_t size, uint8_t *reply,
                        uint64_t now);
