@@ -46,9 +46,17 @@ larder = declare_dependency(
   include_directories: root,
   dependencies: libraries)
 
-executable('larder', 'control/cli/main.c', dependencies: [allocator, larder], install: true)
+# Each has `completion` among its commands, and gets a manual page.
+documented_programs = {
+  'larder': executable('larder', 'control/cli/main.c', dependencies: [allocator, larder],
+    install: true),
+}
 
 subdir('bench')
-executable('larder-bench', 'bench/main.c', dependencies: [allocator, bench], install: true)
+documented_programs += {
+  'larder-bench': executable('larder-bench', 'bench/main.c', dependencies: [allocator, bench],
+    install: true),
+}
 
+subdir('deploy/man')
 subdir('tests')

@@ -3,6 +3,7 @@
 static const struct command *const commands[] = {
 	&command_forward,
 	&command_bounce,
+	&command_completion,
 	NULL,
 };
 

@@ -25,6 +25,7 @@ foreach name : [
   'control/text_document',
   'control/text_file',
   'control/text_words',
+  'control/tools_fetch',
   'dataplane/address',
   'dataplane/build',
   'dataplane/interest',

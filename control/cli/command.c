@@ -53,10 +53,23 @@ bool option_real(const struct invocation *invocation, const char *name, double l
 	       fail_at(error, "--%s", name);
 }
 
+static bool has_printed_json;
+
+static void print_indented(const json_t *value, size_t indent)
+{
+	json_dumpf(value, stdout, JSON_INDENT(indent) | JSON_REAL_PRECISION(12) | JSON_ENCODE_ANY);
+	putchar('\n');
+	has_printed_json = true;
+}
+
 void print_json(const json_t *value)
 {
-	json_dumpf(value, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(12) | JSON_ENCODE_ANY);
-	putchar('\n');
+	print_indented(value, 2);
+}
+
+void print_json_line(const json_t *value)
+{
+	print_indented(value, 0);
 }
 
 /* How many of the arguments spell the command's name, or 0. */
@@ -185,7 +198,7 @@ static void report(const struct invocation *invocation, const struct error *erro
 {
 	json_t *object = invocation->json ? json_pack("{s:s}", "error", error->text) : NULL;
 
-	if (object)
+	if (object && !has_printed_json)
 		print_json(object);
 	json_decref(object);
 	fprintf(stderr, "%s: %s\n", invocation->program->name, error->text);
@@ -224,6 +237,10 @@ int program_main(const struct program *program, int argc, char **argv)
 	if (strcmp(argv[1], "--version") == 0 || strcmp(argv[1], "-V") == 0) {
 		printf("%s %s\n", program->name, LARDER_VERSION);
 		return EXIT_OK;
+	}
+	if (strcmp(argv[1], "--manual") == 0) {
+		print_manual(program);
+		return fflush(stdout) == 0 ? EXIT_OK : EXIT_FAILED;
 	}
 	for (const struct command *const *each = program->commands; *each; each++) {
 		int words = words_matched(*each, argc - 1, argv + 1);

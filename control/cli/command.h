@@ -62,9 +62,21 @@ bool option_count(const struct invocation *invocation, const char *name, uint64_
 bool option_real(const struct invocation *invocation, const char *name, double least, double most,
                  double *value, struct error *error);
 
-/* Prints to standard output. It borrows the value. */
+/*
+ * These print to standard output, and borrow the value. A command that fails afterwards puts its
+ * error in that value, because no second one is printed.
+ */
 void print_json(const json_t *value);
+void print_json_line(const json_t *value);
+
+/* completion.c: any program may list it. */
+extern const struct command command_completion;
+
+/* manual.c: what `PROGRAM --manual` prints. */
+void print_manual(const struct program *program);
 
 /* help.c */
+#define COMMON_OPTIONS 2
+extern const struct command_option common_options[COMMON_OPTIONS + 1];
 void print_program_help(const struct program *program, const char *group, FILE *out);
 void print_command_help(const struct program *program, const struct command *command);

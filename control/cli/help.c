@@ -4,6 +4,12 @@
 
 #define NAME_COLUMN 24
 
+const struct command_option common_options[] = {
+	{"json", 0, NULL, "Print JSON, for scripts"},
+	{"help", 'h', NULL, "Print the command's help"},
+	{0},
+};
+
 static void print_entry(FILE *out, const char *name, const char *meaning)
 {
 	if (strlen(name) >= NAME_COLUMN)
@@ -47,6 +53,6 @@ void print_command_help(const struct program *program, const struct command *com
 	for (const struct command_option *option = command->options; option && option->name;
 	     option++)
 		print_option(option);
-	print_option(&(struct command_option){"json", 0, NULL, "Print JSON, for scripts"});
-	print_option(&(struct command_option){"help", 'h', NULL, "Print this help"});
+	for (size_t i = 0; i < COMMON_OPTIONS; i++)
+		print_option(&common_options[i]);
 }

@@ -4,6 +4,10 @@ static const struct command *const commands[] = {
 	&command_run,
 	&command_check,
 	&command_status,
+	&command_ping,
+	&command_put,
+	&command_get,
+	&command_completion,
 	NULL,
 };
 

@@ -1,7 +1,5 @@
 #include "dataplane/wire/build.h"
 
-#define SIGNATURE_DIGEST_SHA256 0
-
 void build_interest(struct tlv_writer *out, const struct interest_plan *plan)
 {
 	size_t start = out->size;

@@ -6,6 +6,8 @@
 
 #include "dataplane/wire/packet.h"
 
+#define SIGNATURE_DIGEST_SHA256 0
+
 /* Zero leaves a field out, except for the nonce. */
 struct interest_plan {
 	struct name name;
