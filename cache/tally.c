@@ -5,6 +5,8 @@
 
 /* How many cells a name may try while counts are exact. They are then at most half full. */
 #define EXACT_REACH 8
+/* With this many requests in a sketch, its counters are half full on average. */
+#define SKETCH_LIMIT (TALLY_SKETCH_WIDTH * (UINT16_MAX / 2))
 
 _Static_assert(sizeof(struct tally_cell) == 2 * CACHE_LINE, "a line of names, and one of sketch");
 
@@ -54,6 +56,15 @@ static uint32_t sketch_add(struct tally_cell *cell, uint32_t key, int64_t amount
 	return least;
 }
 
+/* Once all its counters saturate, a sketch tells no name from another, so it forgets half first. */
+static void sketch_halve(struct tally_cell *cell)
+{
+	for (unsigned row = 0; row < TALLY_SKETCH_ROWS; row++)
+		for (unsigned column = 0; column < TALLY_SKETCH_WIDTH; column++)
+			cell->sketch[row][column] /= 2;
+	cell->sketched /= 2;
+}
+
 static uint32_t coldest_count(const struct tally_cell *cell)
 {
 	const __m128i *counts = (const __m128i *)cell->counts;
@@ -66,6 +77,9 @@ static uint32_t coldest_count(const struct tally_cell *cell)
 
 static void count_in_sketch(struct tally *tally, struct tally_cell *cell, uint32_t key)
 {
+	if (unlikely(cell->sketched > SKETCH_LIMIT))
+		sketch_halve(cell);
+
 	uint32_t least = sketch_add(cell, key, 1);
 	/* Count-mean-min: take away what the cell's other names put in a counter, on average. */
 	int64_t estimate = least - ((int64_t)cell->sketched - least) / (TALLY_SKETCH_WIDTH - 1);

@@ -80,6 +80,19 @@ static void heavy_hitters_that_come_after_the_tally_is_full_are_found(void **sta
 		assert_near(count_of(key_of(id)), 200, 0.1);
 }
 
+/* That is more than the sketch's ten columns of 16 bits can count. */
+static void a_heavy_hitter_is_found_after_a_million_requests_to_its_cell(void **state __rte_unused)
+{
+	const uint32_t keys_in_cell = UINT32_MAX / tally.cell_count;
+	struct random random = {11};
+
+	for (unsigned i = 0; i < 1000000; i++)
+		tally_count(&tally, 2 + random_below(&random, keys_in_cell - 2));
+	for (unsigned i = 0; i < 50000; i++)
+		tally_count(&tally, 1);
+	assert_near(count_of(1), 50000, 0.1);
+}
+
 static void clearing_forgets_an_overflow(void **state __rte_unused)
 {
 	for (uint32_t id = 0; id < 10 * NAMES; id++)
@@ -118,6 +131,9 @@ int main(void)
 	                                        tear_down),
 		cmocka_unit_test_setup_teardown(
 			heavy_hitters_that_come_after_the_tally_is_full_are_found, set_up,
+			tear_down),
+		cmocka_unit_test_setup_teardown(
+			a_heavy_hitter_is_found_after_a_million_requests_to_its_cell, set_up,
 			tear_down),
 		cmocka_unit_test_setup_teardown(clearing_forgets_an_overflow, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(distinct_keys_are_estimated_across_overlapping_sets,
