@@ -38,6 +38,7 @@ foreach name : [
   'lookup/name',
   'lookup/name_table',
   'lookup/pit',
+  'lookup/prefix_watch',
   'lookup/rcu',
   'lookup/rules',
   'lookup/tlv',
