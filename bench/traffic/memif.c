@@ -36,8 +36,10 @@ static unsigned receive(struct cable *cable, struct arrived_frame *frames, unsig
 		__atomic_store_n(&ring->head, offered, __ATOMIC_RELEASE);
 
 	/* Pairs with the server's store after it has written the frames. */
-	unsigned ready = (uint16_t)(__atomic_load_n(&ring->tail, __ATOMIC_ACQUIRE) - next);
-	unsigned count = RTE_MIN(ready, most);
+	if ((uint16_t)(memif->in.tail - next) < most)
+		memif->in.tail = __atomic_load_n(&ring->tail, __ATOMIC_ACQUIRE);
+
+	unsigned count = RTE_MIN((unsigned)(uint16_t)(memif->in.tail - next), most);
 
 	for (unsigned i = 0; i < count; i++) {
 		struct memif_slot *slot = &ring->slots[(next + i) & mask];
@@ -52,16 +54,32 @@ static unsigned receive(struct cable *cable, struct arrived_frame *frames, unsig
 	return count;
 }
 
+static inline unsigned room(const struct memif *memif)
+{
+	return memif->slots - (uint16_t)(memif->out.next - memif->out.tail);
+}
+
 static unsigned reserve(struct cable *cable, uint8_t **buffers, unsigned most)
 {
 	struct memif *memif = container_of(cable, struct memif, cable);
+
 	/* Pairs with the server's store after it has read the frames. */
-	uint16_t tail = __atomic_load_n(&memif->out.ring->tail, __ATOMIC_ACQUIRE);
-	unsigned count = RTE_MIN(memif->slots - (uint16_t)(memif->out.next - tail), most);
+	if (room(memif) < most)
+		memif->out.tail = __atomic_load_n(&memif->out.ring->tail, __ATOMIC_ACQUIRE);
+
+	unsigned count = RTE_MIN(room(memif), most);
 
 	for (unsigned i = 0; i < count; i++)
 		buffers[i] = buffer_at(memif, &memif->out, memif->out.next + i);
 	return count;
+}
+
+/* Takes the lines back from the server's cache. The compiler's own prefetch would only share them.
+ */
+static inline void prefetch_to_write(const uint8_t *bytes)
+{
+	for (size_t at = 0; at < PREFETCH_SIZE; at += CACHE_LINE)
+		__asm__ volatile("prefetchw %0" : : "m"(bytes[at]));
 }
 
 static void send_frames(struct cable *cable, const uint16_t *sizes, unsigned count)
@@ -76,6 +94,9 @@ static void send_frames(struct cable *cable, const uint16_t *sizes, unsigned cou
 	memif->out.next += count;
 	/* Pairs with the server's load before it reads the frames. */
 	__atomic_store_n(&ring->head, memif->out.next, __ATOMIC_RELEASE);
+	for (unsigned i = 0; i < count; i++)
+		prefetch_to_write(
+			buffer_at(memif, &memif->out, memif->out.next + BURST - count + i));
 }
 
 /* Sends a message, with a descriptor unless `fd` is negative. */
@@ -166,7 +187,8 @@ static bool add_ring(struct memif *memif, struct memif_direction *direction, str
 	uint32_t offset = to_server ? 0 : memif->region_size / 2;
 	struct memif_ring *ring = (void *)(memif->region + offset);
 
-	*direction = (struct memif_direction){ring, memif->region + offset + ring_size(memif), 0};
+	*direction = (struct memif_direction){ring,
+	                                      .buffers = memif->region + offset + ring_size(memif)};
 	ring->cookie = MEMIF_COOKIE;
 	ring->flags = MEMIF_POLLED;
 	for (unsigned i = 0; i < memif->slots; i++)

@@ -15,6 +15,7 @@ struct memif_direction {
 	struct memif_ring *ring;
 	uint8_t *buffers;
 	uint16_t next; /* The slot to write or to read. */
+	uint16_t tail; /* As last seen. Each look at the real one takes a line from the server. */
 };
 
 struct memif {
