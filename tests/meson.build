@@ -15,6 +15,8 @@ support = static_library('support', files(
 
 # Each is one cmocka program, <name>_test.c.
 foreach name : [
+  'bench/players',
+  'bench/sampling',
   'cache/admission',
   'cache/hot_names',
   'cache/popularity',
@@ -45,6 +47,6 @@ foreach name : [
   'lookup/uri',
 ]
   test(name.underscorify(), executable(name.underscorify() + '_test', name + '_test.c',
-    link_with: support, dependencies: [larder, cmocka], override_options: quick,
+    link_with: support, dependencies: [bench, cmocka], override_options: quick,
     build_by_default: false), timeout: 300)
 endforeach

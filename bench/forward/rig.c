@@ -9,6 +9,7 @@
 #include "dataplane/runtime/eal.h"
 
 #define CONNECT_PATIENCE_MS 60000
+#define EXIT_PATIENCE_MS 5000
 /* Room for a congestion mark. */
 #define LINK_FIELDS_SIZE 32
 /* The longest $TMPDIR that leaves room for a socket's path. */
@@ -110,24 +111,18 @@ static bool start(struct rig *rig, const char *title, const char *const *argumen
 	return true;
 }
 
-static bool larder_is_up(struct rig *rig)
-{
-	struct error ignored;
-	json_t *status = rig_status(rig, &ignored);
-	int up = false;
-
-	json_unpack(status, "{s:[{s:b}]}", "ports", "up", &up);
-	json_decref(status);
-	return up;
-}
-
 /* Its faces come up only when it next looks at the link. */
 static bool await_faces(struct rig *rig, struct error *error)
 {
 	for (unsigned ms = 0; ms < CONNECT_PATIENCE_MS; ms += 5) {
-		if (!child_check(&rig->child, error))
+		json_t *status = child_check(&rig->child, error) ? rig_status(rig, error) : NULL;
+		int up = false;
+
+		if (!status)
 			return false;
-		if (larder_is_up(rig))
+		json_unpack(status, "{s:[{s:b}]}", "ports", "up", &up);
+		json_decref(status);
+		if (up)
 			return true;
 		usleep(5000);
 	}
@@ -176,5 +171,12 @@ void rig_stop(struct rig *rig)
 
 json_t *rig_status(struct rig *rig, struct error *error)
 {
-	return client_call(rig->control_path, json_pack("{s:s}", "command", "status"), error);
+	json_t *status =
+		client_call(rig->control_path, json_pack("{s:s}", "command", "status"), error);
+
+	/* If the daemon has died, that is the better explanation. Its exit may take a moment. */
+	for (unsigned ms = 0; !status && ms < EXIT_PATIENCE_MS && child_check(&rig->child, error);
+	     ms += 5)
+		usleep(5000);
+	return status;
 }

@@ -9,8 +9,6 @@
 #include "lookup/base/random.h"
 
 #define BLANK_SIZE sizeof(uint64_t)
-#define GENERIC_COMPONENT 8
-#define SEQUENCE_COMPONENT 58
 #define DEEPEST_PREFIX 3U
 
 typedef uint64_t lanes __attribute__((vector_size(16), aligned(1), may_alias));
@@ -60,10 +58,10 @@ static void write_blank_name(struct tlv_writer *name, unsigned depth)
 {
 	static const uint8_t blank[BLANK_SIZE];
 
-	tlv_write(name, GENERIC_COMPONENT, blank, sizeof(blank));
+	tlv_write(name, COMPONENT_GENERIC, blank, sizeof(blank));
 	for (unsigned i = 1; i < depth - 1; i++)
-		tlv_write_text(name, GENERIC_COMPONENT, word_at(i));
-	tlv_write(name, SEQUENCE_COMPONENT, blank, sizeof(blank));
+		tlv_write_text(name, COMPONENT_GENERIC, word_at(i));
+	tlv_write(name, COMPONENT_SEQUENCE, blank, sizeof(blank));
 }
 
 /* Empties the writer. `own_type` is the element whose first `own_size` bytes are the third blank.
