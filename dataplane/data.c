@@ -106,7 +106,7 @@ static inline bool nonces_may_loop(const struct pit_entry *entry, const struct p
 static inline void satisfy(struct worker *worker, struct tour *tour, struct pit_entry *entry,
                            bool is_stored)
 {
-	for (const struct pit_in *in = &entry->in; in; in = pit_next_in(&worker->pit, in))
+	for (const struct pit_in *in = pit_first_in(entry); in; in = pit_next_in(&worker->pit, in))
 		deliver(worker, tour, in);
 	if (unlikely(nonces_may_loop(entry, &tour->job->packet, is_stored)))
 		bury_nonces(worker, entry);

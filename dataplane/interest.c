@@ -51,7 +51,7 @@ static bool has_looped(const struct worker *worker, const struct job *job, struc
 	uint32_t nonce = job->packet.nonce;
 	bool seen = false;
 
-	for (const struct pit_in *in = &entry->in; in; in = pit_next_in(pit, in)) {
+	for (const struct pit_in *in = pit_first_in(entry); in; in = pit_next_in(pit, in)) {
 		if (!in->face || in->nonce != nonce)
 			continue;
 		/* A neighbour may send the same Interest again. */
@@ -218,7 +218,7 @@ static uint64_t last_expiry(const struct pit *pit, const struct pit_entry *entry
 {
 	uint64_t expiry_ns = 0;
 
-	for (const struct pit_in *in = &entry->in; in; in = pit_next_in(pit, in))
+	for (const struct pit_in *in = pit_first_in(entry); in; in = pit_next_in(pit, in))
 		expiry_ns = RTE_MAX(expiry_ns, in->expiry_ns);
 	return expiry_ns;
 }

@@ -46,7 +46,8 @@ static bool fail_over(struct worker *worker, struct refused *refused)
 {
 	struct pit_entry *entry = refused->entry;
 
-	for (const struct pit_in *in = &entry->in; in; in = pit_next_in(&worker->pit, in)) {
+	for (const struct pit_in *in = pit_first_in(entry); in;
+	     in = pit_next_in(&worker->pit, in)) {
 		const struct request request = {
 			&refused->interest, waiting_face(worker, in), entry, {0}};
 		struct outgoing interest = {request.downstream ? strategy_untried(worker, &request)
@@ -108,7 +109,7 @@ static void best_route_on_nack(struct worker *worker, struct pit_entry *entry)
 	}
 	if (!(entry->marks & MARK_DIRECTED) && fail_over(worker, &refused))
 		return;
-	for (struct pit_in *in = &entry->in; in; in = pit_next_in(&worker->pit, in))
+	for (struct pit_in *in = pit_first_in(entry); in; in = pit_next_in(&worker->pit, in))
 		nack_downstream(worker, &refused, in, upstreams.mildest_reason);
 	give_up_entry(worker, entry);
 }

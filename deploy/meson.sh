@@ -7,8 +7,8 @@ configure() {
 	shift
 
 	if [[ -f $directory/build.ninja ]]; then
-		(($# > 0)) || return 0
-		output=$(meson configure "$directory" "$@" 2>&1) && return
+		output=$(meson configure "$directory" "$@" 2>&1 &&
+			ninja -C "$directory" build.ninja 2>&1) && return
 	else
 		echo "Configuring $directory/"
 		output=$(meson setup "$directory" "$@" 2>&1) && return

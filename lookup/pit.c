@@ -203,7 +203,7 @@ static void *append_record(struct pit *pit, uint32_t *link, unsigned count, size
 struct pit_in *pit_record_in(struct pit *pit, struct pit_entry *entry, uint32_t face,
                              uint64_t now_ns)
 {
-	struct pit_in *last = &entry->in;
+	struct pit_in *last = pit_first_in(entry);
 	struct pit_in *spare = NULL;
 	unsigned count = 0;
 

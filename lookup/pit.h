@@ -117,6 +117,14 @@ static inline void *pit_spilled(const struct pit *pit, uint32_t ref)
 	return ref ? (uint8_t *)arena_at(&pit->spill, ref) + sizeof(struct arena_tag) : NULL;
 }
 
+/* An entry always has this record. Saying so spares the analyzer a path that cannot happen. */
+static inline struct pit_in *pit_first_in(const struct pit_entry *entry)
+{
+	if (!entry)
+		__builtin_unreachable();
+	return (struct pit_in *)&entry->in;
+}
+
 static inline struct pit_in *pit_next_in(const struct pit *pit, const struct pit_in *in)
 {
 	return pit_spilled(pit, in->next);
@@ -126,7 +134,7 @@ static inline struct pit_in *pit_next_in(const struct pit *pit, const struct pit
 static inline struct pit_in *pit_find_in(const struct pit *pit, struct pit_entry *entry,
                                          uint32_t face, uint64_t now_ns)
 {
-	struct pit_in *in = &entry->in;
+	struct pit_in *in = pit_first_in(entry);
 
 	while (in && in->face != face)
 		in = pit_next_in(pit, in);

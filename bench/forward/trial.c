@@ -93,7 +93,7 @@ static bool fill(struct course *course, struct error *error)
 {
 	const struct trial *trial = &course->result->trial;
 	const struct settings *settings = course->rig->settings;
-	struct demand sweep = {DEMAND_SWEEP};
+	struct demand sweep = {.kind = DEMAND_SWEEP};
 	const struct spell spells[CASES] = {
 		[CASE_HIT] = {&sweep, .interests = names_that_fit(settings)},
 		[CASE_MISS] = {&sweep,

@@ -7,7 +7,7 @@
 	{                                                                                    \
 		"control", 0, "SOCKET",                                                      \
 			"The daemon's control socket (default: $LARDER_CONTROL, or its own " \
-		        "default)"                                                           \
+			"default)"                                                           \
 	}
 
 /* The socket that the command's options or the environment name. The caller frees it. */

@@ -131,7 +131,7 @@ const struct command command_run = {
 	.most = 1,
 	.summary = "Run the forwarder",
 	.details = "It stays in the foreground, prints a line with the word \"ready\" once it "
-                   "serves, and\n"
+		   "serves, and\n"
 		   "stops on SIGTERM or SIGINT. FILE is the same as --config FILE.",
 	.options = options,
 	.run = run,

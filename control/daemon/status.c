@@ -63,7 +63,7 @@ static json_t *port_json(const struct port *port)
 	                 port->mtu, "queues", port->queues, "rx_frames", (json_int_t)stats.ipackets,
 	                 "tx_frames", (json_int_t)stats.opackets, "rx_missed",
 	                 (json_int_t)stats.imissed, "rx_no_buffer", (json_int_t)stats.rx_nombuf,
-	                 "errors", (json_int_t)(stats.ierrors + stats.oerrors));
+	                 "errors", (json_int_t)stats.ierrors + (json_int_t)stats.oerrors);
 }
 
 static json_t *worker_json(const struct worker *worker)

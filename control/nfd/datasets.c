@@ -185,6 +185,7 @@ uint64_t datasets_tick(struct datasets *datasets, struct node *node)
 
 	const struct dataset *stalest = TAILQ_FIRST(&datasets->kept);
 
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it cannot follow TAILQ_REMOVE. */
 	return RTE_MIN(stalest ? stalest->expiry_ns : NEVER_NS,
 	               datasets->waiting_count > 0 ? datasets->paid_ns - BURST_NS : NEVER_NS);
 }

@@ -46,12 +46,12 @@ struct face_record {
 
 /* Strings are copied. */
 struct face_plan {
-	struct face face; /* All but its number and its congestion settings. */
 	const char *name, *remote_uri, *local_uri;
 	enum persistency persistency;
 	bool privileged, is_tentative;
 	uint16_t link_mtu;
 	void *driver;
+	struct face face; /* All but its number and its congestion settings. */
 };
 
 /* Told of a face once it is published, and before it is unpublished. */

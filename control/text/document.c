@@ -84,7 +84,7 @@ static void free_anchor(void *anchor)
 	free(anchor);
 }
 
-static struct anchor *find_anchor(const struct builder *builder, yaml_char_t *name)
+static struct anchor *find_anchor(const struct builder *builder, const yaml_char_t *name)
 {
 	struct anchor key = {.name = (char *)name};
 	struct anchor **found = tfind(&key, &builder->anchors, compare_anchors);

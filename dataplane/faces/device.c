@@ -180,6 +180,7 @@ bool device_attach(struct port *port, const struct port_spec *spec, unsigned wor
 	if (spec->driver == DRIVER_VDEV)
 		return attach_virtual(port, spec, spec->device, heap_text(""), error);
 
+	/* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): only DRIVER_PCI has no entry. */
 	char *arguments = drivers[spec->driver].arguments(port, spec, error);
 
 	snprintf(name, sizeof(name), "%s_larder%u", drivers[spec->driver].name, port->channel);

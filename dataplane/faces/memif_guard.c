@@ -22,7 +22,7 @@ void memif_guard(const struct rcu *rcu)
  * marked the port disconnected by now, so a burst that starts later does not touch the rings.
  */
 __attribute__((visibility("default"), used, no_sanitize("address", "undefined", "thread"))) int
-munmap(void *address, size_t size)
+munmap(void *addr, size_t len)
 {
 	const struct rcu *rcu = RCU_READ(guarded);
 
@@ -32,7 +32,7 @@ munmap(void *address, size_t size)
 		while (!rte_rcu_qsbr_check(rcu->qsbr, token, false))
 			sched_yield();
 	}
-	return (int)syscall(SYS_munmap, address, size);
+	return (int)syscall(SYS_munmap, addr, len);
 }
 
 struct errand {

@@ -106,7 +106,7 @@ bool core_watch(struct core *core, int fd, enum watched kind, uint64_t number);
 void core_unwatch(struct core *core, int fd);
 
 /* The loop. Its argument is a struct core. */
-int core_run(void *core);
+int core_run(void *argument);
 
 /* The core that reads a face's own socket, and writes it if it is a stream. */
 static inline struct core *cores_owner(const struct cores *cores, uint32_t face)

@@ -60,12 +60,23 @@ static void validation_and_hashing_agree_on_random_bytes(void **state __rte_unus
 /* The order is from ndn-cxx's tests of Name. */
 static void names_sort_in_canonical_order(void **state __rte_unused)
 {
-	static const char *const sorted[] = {
-		"",        "0120 00*32",    "0120 FF*32",  "0220 00*32",
-		"0300",    "030144",        "03024141",    "0800",
-		"080144",  "080144" DIGEST, "080144 0800", "080144 FD53B200",
-		"080146",  "08024141",      "08FC FF*252", "08FD00FD 00*253",
-		"FD53B200"};
+	static const char *const sorted[] = {"",
+	                                     "0120 00*32",
+	                                     "0120 FF*32",
+	                                     "0220 00*32",
+	                                     "0300",
+	                                     "030144",
+	                                     "03024141",
+	                                     "0800",
+	                                     "080144",
+	                                     "080144 0120 AB*32",
+	                                     "080144 0800",
+	                                     "080144 FD53B200",
+	                                     "080146",
+	                                     "08024141",
+	                                     "08FC FF*252",
+	                                     "08FD00FD 00*253",
+	                                     "FD53B200"};
 
 	for (size_t i = 0; i < RTE_DIM(sorted); i++) {
 		for (size_t j = 0; j < RTE_DIM(sorted); j++) {

@@ -6,8 +6,8 @@ static struct tlv element_of(const char *hex)
 	struct name wire = sample_hex(hex);
 	struct tlv element = {0};
 
-	assert_ptr_equal(tlv_read(wire.bytes, wire.bytes + wire.size, &element),
-	                 wire.bytes + wire.size);
+	assert_non_null(tlv_read(wire.bytes, wire.bytes + wire.size, &element));
+	assert_ptr_equal(tlv_end(&element), wire.bytes + wire.size);
 	return element;
 }
 

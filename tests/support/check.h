@@ -7,3 +7,11 @@
 #include <stdint.h>
 
 #include <cmocka.h>
+
+/* A failed assertion jumps out of its test, which the analyzer cannot see. */
+#ifdef __clang_analyzer__
+#undef assert_true
+#undef assert_non_null
+#define assert_true(condition) ((condition) ? (void)0 : __builtin_trap())
+#define assert_non_null(pointer) assert_true(pointer)
+#endif
