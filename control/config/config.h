@@ -25,6 +25,7 @@ struct config_face {
 	char *name;
 	struct address remote;
 	const struct config_port *port; /* NULL for a kernel socket. */
+	unsigned vlan;                  /* For ether://; 0 for none. */
 	unsigned mtu;                   /* 0 for the link's. */
 	unsigned line;
 };

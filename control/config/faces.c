@@ -1,6 +1,7 @@
 /* The `faces` section. */
 #include "control/config/sections.h"
 #include "control/text/quote.h"
+#include "dataplane/faces/ethernet.h"
 
 struct draft {
 	struct config_face face;
@@ -30,16 +31,19 @@ static bool read_port(struct value value, void *object, struct error *error)
 	const struct config *config = draft->config;
 	const char *name;
 
-	if (draft->face.remote.transport != TRANSPORT_ETHER)
-		return value_fail(
-			value, error,
-			"only an ether:// face has a port; a UDP or TCP port number goes in "
-			"`remote`, as in udp://192.0.2.1:6363");
+	if (draft->face.remote.transport == TRANSPORT_TCP)
+		return value_fail(value, error,
+		                  "only an ether:// or udp:// face has a port; a TCP port number "
+		                  "goes in `remote`, as in tcp://192.0.2.1:6363");
 	if (!value_text(value, &name, error))
 		return false;
 	for (size_t i = 0; i < config->port_count; i++)
 		if (strcmp(config->ports[i].spec.name, name) == 0)
 			draft->face.port = &config->ports[i];
+	if (!draft->face.port && !name[strspn(name, "0123456789")])
+		return value_fail(value, error,
+		                  "it names one of `ports`; a UDP port number goes in `remote`, as "
+		                  "in udp://192.0.2.1:6363");
 	if (config->port_count == 0)
 		return value_fail(value, error, "unknown %s; add it to `ports`", QUOTE(name));
 	return draft->face.port ||
@@ -47,10 +51,33 @@ static bool read_port(struct value value, void *object, struct error *error)
 	       value_blame(value, error);
 }
 
+static bool settle_udp_port(struct value map, struct draft *draft, struct error *error)
+{
+	const struct config *config = draft->config;
+	struct config_face *face = &draft->face;
+	const struct ip_address host = ip_of_address(&face->remote);
+	struct ip_route route;
+
+	for (size_t i = 0; !face->port && i < config->port_count; i++)
+		if (ip_attracts(&config->ports[i].spec.ip, &face->remote))
+			face->port = &config->ports[i];
+	if (!face->port)
+		return true;
+	if (host.family == AF_INET6)
+		face->remote.ip6.sin6_scope_id = 0;
+	return ip_route_to(&face->port->spec.ip, &host, &route, error) ||
+	       value_blame(value_get(map, "remote"), error);
+}
+
 static bool settle_port(struct value map, struct draft *draft, struct error *error)
 {
 	const struct config *config = draft->config;
 
+	if (draft->face.vlan && draft->face.remote.transport != TRANSPORT_ETHER)
+		return value_fail(value_get(map, "vlan"), error,
+		                  "only an ether:// face has one; for UDP, give its port a `vlan`");
+	if (draft->face.remote.transport == TRANSPORT_UDP)
+		return settle_udp_port(map, draft, error);
 	if (draft->face.port || draft->face.remote.transport != TRANSPORT_ETHER)
 		return true;
 	if (config->port_count == 1) {
@@ -67,6 +94,7 @@ static const struct field fields[] = {
 	{"name", AS_TEXT(struct draft, face.name, CONFIG_MAX_NAME), .required = true},
 	{"remote", .read = read_remote, .required = true},
 	{"port", .read = read_port},
+	{"vlan", AS_COUNT(struct draft, face.vlan, 1, VLAN_MAX_ID)},
 	{"mtu", AS_COUNT(struct draft, face.mtu, FACE_MIN_MTU, FRAME_MAX_SIZE)},
 };
 
@@ -83,6 +111,8 @@ static int compare_links(const void *left, const void *right)
 
 	if (first->port != second->port)
 		return (uintptr_t)first->port < (uintptr_t)second->port ? -1 : 1;
+	if (first->vlan != second->vlan)
+		return first->vlan < second->vlan ? -1 : 1;
 	return config_compare_addresses(&first->remote, &second->remote);
 }
 

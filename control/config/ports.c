@@ -6,9 +6,12 @@
 
 #include "control/config/sections.h"
 #include "control/text/quote.h"
+#include "dataplane/faces/ethernet.h"
 #include "lookup/base/memory.h"
 
 #define MAX_ARGUMENTS_SIZE 1024
+/* RFC 4861's REACHABLE_TIME. */
+#define NEIGHBOUR_REFRESH_S 30
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_."
 
 static const char *const drivers[] = {
@@ -26,6 +29,11 @@ static const struct field fields[] = {
 	{"queues", AS_COUNT(struct port_spec, queues, 1, MAX_WORKERS)},
 	{"mtu", AS_COUNT(struct port_spec, mtu, FACE_MIN_MTU, FRAME_MAX_SIZE)},
 	{"role", AS_WORD(struct port_spec, client, roles)},
+	{"addresses", .read = config_read_port_addresses},
+	{"gateway", .read = config_read_port_gateways},
+	{"udp_port", AS_COUNT(struct port_spec, ip.udp_port, 1, UINT16_MAX)},
+	{"vlan", AS_COUNT(struct port_spec, ip.vlan, 1, VLAN_MAX_ID)},
+	{"neighbour_refresh_s", AS_COUNT(struct port_spec, ip.refresh_s, 1, 3600)},
 };
 
 static bool is_interface(const struct port_spec *spec)
@@ -123,12 +131,15 @@ bool config_read_ports(struct value list, void *object, struct error *error)
 	for (struct items items = value_items(list); items_next(&items);) {
 		struct config_port *port = &config->ports[config->port_count++];
 
-		*port = (struct config_port){.spec.driver = DRIVER_PCI,
-		                             .line = value_line(items.item)};
+		*port = (struct config_port){
+			.spec.driver = DRIVER_PCI,
+			.spec.ip = {.udp_port = NDN_PORT, .refresh_s = NEIGHBOUR_REFRESH_S},
+			.line = value_line(items.item)};
 		if (!FIELDS_READ(items.item, fields, &port->spec, error) ||
 		    !settle_device(config, items.item, &port->spec, error) ||
 		    !settle_name(items.item, &port->spec, error) ||
-		    !check_role(items.item, &port->spec, error))
+		    !check_role(items.item, &port->spec, error) ||
+		    !config_check_port_ip(items.item, &port->spec, error))
 			return false;
 	}
 	return list_check_unique(list, config->ports, size, compare_devices, "device", error) &&

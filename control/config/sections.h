@@ -17,6 +17,10 @@ value_reader config_read_ports;
 value_reader config_read_faces;
 value_reader config_read_routes;
 
+/* These are given a struct port_spec. The check is for keys that need `addresses`. */
+value_reader config_read_port_addresses, config_read_port_gateways;
+bool config_check_port_ip(struct value map, const struct port_spec *spec, struct error *error);
+
 /* A FaceUri. A host's name is looked up, which may block. */
 bool config_read_address(struct value value, struct address *address, struct error *error);
 

@@ -187,6 +187,7 @@ static bool add_faces(struct daemon *daemon, struct face_record **records, struc
 		const struct link_request request = {
 			.remote = face->remote,
 			.port = face->port ? &daemon->ports[face->port - config->ports] : NULL,
+			.vlan = face->vlan,
 			.mtu = face->mtu,
 			.persistency = FACE_PERMANENT,
 			.name = face->name};

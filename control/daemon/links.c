@@ -4,10 +4,12 @@
 #include <unistd.h>
 
 #include "control/daemon/log.h"
+#include "control/daemon/port_faces.h"
 #include "control/daemon/ports.h"
 #include "control/daemon/sockets.h"
 #include "control/text/quote.h"
 #include "dataplane/faces/datagram.h"
+#include "dataplane/faces/port_udp.h"
 #include "dataplane/faces/stream.h"
 
 static struct link *make_link(struct daemon *daemon, const struct address *remote,
@@ -28,6 +30,7 @@ static bool add_face(struct link *link, struct face_plan *plan, struct error *er
 	link->record = faces_add(&node->faces, plan, node->now_ns, error);
 	if (link->record)
 		return true;
+	port_faces_release(link);
 	free(plan->face.link);
 	free(link);
 	return false;
@@ -82,8 +85,11 @@ static struct face_record *open_face(struct daemon *daemon, const struct link_re
 	struct address unbound = {.transport = request->remote.transport,
 	                          .any.sa_family = request->remote.any.sa_family};
 
-	if (request->port) {
-		plan.face = ports_face(daemon, request, local);
+	if (request->port || request->remote.transport == TRANSPORT_ETHER) {
+		if (!port_faces_plan(link, request, &plan.face, local, error)) {
+			free(link);
+			return NULL;
+		}
 	} else {
 		plan.face = request->remote.transport == TRANSPORT_UDP
 		                    ? datagram_face(listener, &request->remote)
@@ -119,10 +125,11 @@ struct face_record *links_find(struct daemon *daemon, const struct link_request 
 struct face_record *links_open(struct daemon *daemon, const struct link_request *request,
                                struct error *error)
 {
-	bool is_udp = !request->port && request->remote.transport == TRANSPORT_UDP;
+	const struct link_request settled = port_faces_settle(daemon, request);
+	bool is_udp = !settled.port && settled.remote.transport == TRANSPORT_UDP;
 
-	return open_face(daemon, request,
-	                 is_udp ? listener_towards(daemon, &request->remote) : NULL, error);
+	return open_face(daemon, &settled,
+	                 is_udp ? listener_towards(daemon, &settled.remote) : NULL, error);
 }
 
 static struct port *port_named(struct daemon *daemon, const char *name, struct error *error)
@@ -184,6 +191,15 @@ static void free_plain(void *owner __rte_unused, void *link)
 	free(link);
 }
 
+void link_replace(struct link *link, struct port_link *fresh)
+{
+	struct face *face = link->record->face;
+	void *old = face->link;
+
+	RCU_PUBLISH(face->link, fresh);
+	rcu_defer(&link->daemon->node->forwarder.rcu, free_plain, NULL, old);
+}
+
 void link_detach(struct link *link)
 {
 	struct cores *cores = &link->daemon->cores;
@@ -208,6 +224,7 @@ void links_close(void *daemon __rte_unused, struct face_record *record)
 {
 	link_stop_dialling(record->driver);
 	link_detach(record->driver);
+	port_faces_release(record->driver);
 	free(record->driver);
 }
 
@@ -252,14 +269,16 @@ static bool is_ndn(const struct node *node, const struct rte_mbuf *frame, enum c
 	return kind < PACKET_BAD_LINK;
 }
 
-static const struct face *open_on_demand(struct daemon *daemon, const struct endpoint *from)
+static const struct face *open_on_demand(struct daemon *daemon, struct rte_mbuf *frame)
 {
+	const struct endpoint *from = frame_endpoint(frame);
 	const struct listener *listener = listener_of_channel(daemon, from->channel);
-	const struct link_request request = {.remote = address_of_endpoint(from),
-	                                     .port = listener ? NULL
-	                                                      : &daemon->ports[from->channel - 1],
-	                                     .vlan = listener ? 0 : from->scope,
-	                                     .persistency = FACE_ON_DEMAND};
+	const struct link_request request = {
+		.remote = address_of_endpoint(from),
+		.port = listener ? NULL : &daemon->ports[from->channel - 1],
+		.arrival = listener || from->family == AF_PACKET ? NULL : frame_arrival(frame),
+		.vlan = listener ? 0 : from->scope,
+		.persistency = FACE_ON_DEMAND};
 	char text[ADDRESS_TEXT_SIZE];
 	struct error error;
 	const struct face_record *record = open_face(daemon, &request, listener, &error);
@@ -272,13 +291,19 @@ static const struct face *open_on_demand(struct daemon *daemon, const struct end
 
 void links_meet_stranger(struct daemon *daemon, struct rte_mbuf *frame)
 {
+	if (frame_endpoint(frame)->family == AF_UNSPEC) {
+		port_host_receive(
+			ports_host(daemon, &daemon->ports[frame_endpoint(frame)->channel - 1]),
+			frame);
+		return;
+	}
 	struct node *node = daemon_node(daemon);
 	/* An earlier frame may have made the face by now. */
 	const struct face *face = face_find(&node->forwarder.faces, frame_endpoint(frame));
 	enum counter drop = COUNT_DROP_NO_FACE;
 
 	if (!face && is_ndn(node, frame, &drop)) {
-		face = open_on_demand(daemon, frame_endpoint(frame));
+		face = open_on_demand(daemon, frame);
 		drop = COUNT_DROP_NO_FACE;
 	}
 	if (!face) {

@@ -12,6 +12,10 @@ struct link {
 	struct face_record *record;
 	struct address remote;
 	struct port *port; /* NULL for a socket. */
+	/* For UDP on a port. It is lost once the next hop has been reported silent. */
+	struct neighbour *next_hop;
+	struct ip_address local;
+	bool is_lost;
 	/* The rest is for a socket of the face's own, which the daemon connects. */
 	bool is_dialled;
 	int connecting;      /* The socket while it connects, or -1. */
@@ -21,9 +25,10 @@ struct link {
 
 struct link_request {
 	struct address remote;
-	struct port *port;
-	uint16_t vlan; /* On a port; 0 for none. */
-	unsigned mtu;  /* 0 for the link's. */
+	struct port *port;                 /* NULL leaves the choice to port_faces_settle. */
+	const struct udp_arrival *arrival; /* For an on-demand UDP face on a port. */
+	uint16_t vlan;                     /* For ether://; 0 for none. */
+	unsigned mtu;                      /* 0 for the link's. */
 	enum persistency persistency;
 	const char *name;
 	bool is_tentative;
@@ -54,6 +59,9 @@ void links_reap(struct daemon *daemon);
 struct face_record *links_request(void *context, const struct face_request *wanted,
                                   bool *is_connecting, struct error *error);
 void links_close(void *daemon, struct face_record *record);
+
+/* Publishes another `link` for a face on a port, and frees the old one after a grace period. */
+void link_replace(struct link *link, struct port_link *fresh);
 
 /* For dial.c, which connects. Each attach takes the socket. */
 bool link_attach_socket(struct link *link, int fd);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "control/daemon/log.h"
-#include "dataplane/faces/datagram.h"
+#include "control/daemon/port_faces.h"
 #include "dataplane/faces/device.h"
 
 /* Few drivers interrupt on a change of link, so it is polled. */
@@ -13,6 +13,7 @@
 struct port_watch {
 	struct event *timer;
 	unsigned polls_down[MAX_PORTS];
+	struct port_host hosts[MAX_PORTS];
 };
 
 static void warn_of_far_workers(const struct daemon *daemon, const struct port *port)
@@ -50,14 +51,9 @@ bool ports_open(struct daemon *daemon, struct error *error)
 
 static void set_link_state(struct daemon *daemon, struct port *port, bool up)
 {
-	struct faces *faces = &daemon_node(daemon)->faces;
-	struct face_record *record;
-
 	port->is_up = up;
 	log_info("port %s is %s", port->name, up ? "up" : "down");
-	TAILQ_FOREACH(record, &faces->all, order)
-		if (record->face->endpoint.channel == port->channel)
-			faces_set_up(faces, record, up);
+	port_faces_follow_link(daemon, port);
 }
 
 static void restart(void *owner __rte_unused, void *object)
@@ -78,6 +74,7 @@ static void check_links(evutil_socket_t fd __rte_unused, short what __rte_unused
 		*polls_down = up ? 0 : *polls_down + 1;
 		if (up != port->is_up)
 			set_link_state(daemon, port, up);
+		port_host_tick(ports_host(daemon, port));
 		if (!up && port->redials && *polls_down % POLLS_PER_REDIAL == 0) {
 			RCU_PUBLISH(port->running, false);
 			rcu_defer(&daemon_node(daemon)->forwarder.rcu, restart, NULL, port);
@@ -92,13 +89,14 @@ void ports_watch(struct daemon *daemon)
 	if (daemon->port_count == 0)
 		return;
 	memif_guard(&daemon->node->forwarder.rcu);
+	daemon->port_watch = heap_zeroed(sizeof(*daemon->port_watch));
 	for (struct port *port = daemon->ports; port < daemon->ports + daemon->port_count; port++) {
+		port_host_init(ports_host(daemon, port), daemon, port);
 		port->is_up = port_link_is_up(port);
 		if (!port->is_up)
 			log_info("port %s is down, until its link or its peer comes up",
 			         port->name);
 	}
-	daemon->port_watch = heap_zeroed(sizeof(*daemon->port_watch));
 	daemon->port_watch->timer = event_new(daemon->events, -1, EV_PERSIST, check_links, daemon);
 	event_add(daemon->port_watch->timer, &interval);
 }
@@ -108,35 +106,19 @@ void ports_close(struct daemon *daemon)
 	memif_guard(NULL);
 	if (daemon->port_watch)
 		event_free(daemon->port_watch->timer);
+	for (size_t i = 0; daemon->port_watch && i < daemon->port_count; i++)
+		port_host_free(&daemon->port_watch->hosts[i]);
 	free(daemon->port_watch);
 	for (size_t i = 0; i < daemon->port_count; i++)
 		port_close(&daemon->ports[i]);
 }
 
-/* A device that reads frames itself can be lent only memory that it has been given. */
-static bool can_borrow(const struct daemon *daemon, const struct port *port)
+struct port_host *ports_host(const struct daemon *daemon, const struct port *port)
 {
-	const struct forwarder *forwarder = &daemon->node->forwarder;
-	bool reachable = rte_eal_iova_mode() == RTE_IOVA_VA && port->driver == DRIVER_PCI;
-
-	for (unsigned i = 0; i < forwarder->worker_count; i++)
-		reachable &= forwarder->workers[i]->store.arena.region.source == REGION_EAL;
-	return port->chains && (!port->needs_dma || reachable);
+	return &daemon->port_watch->hosts[port - daemon->ports];
 }
 
-struct face ports_face(const struct daemon *daemon, const struct link_request *request,
-                       char local_uri[ADDRESS_TEXT_SIZE])
+void ports_poll_soon(struct daemon *daemon)
 {
-	const struct port *port = request->port;
-	struct face face = {.mtu = port->mtu,
-	                    .outlet = OUTLET_FIRST_PORT + (port - daemon->ports),
-	                    .up = port->is_up,
-	                    .multi_access = address_is_multicast(&request->remote),
-	                    .chains = can_borrow(daemon, port),
-	                    .endpoint = endpoint_of_address(port->channel, &request->remote)};
-
-	face.endpoint.scope = request->vlan;
-	face.link = port_link_create(port, &face.endpoint);
-	snprintf(local_uri, ADDRESS_TEXT_SIZE, "dev://%s", port->name);
-	return face;
+	event_active(daemon->port_watch->timer, EV_TIMEOUT, 0);
 }

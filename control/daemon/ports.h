@@ -1,7 +1,8 @@
-/* The daemon's DPDK ports: opening them, following their link state, and the faces on them. */
+/* The daemon's DPDK ports: opening them, and following their link state. */
 #pragma once
 
 #include "control/daemon/links.h"
+#include "control/daemon/port_host.h"
 
 bool ports_open(struct daemon *daemon, struct error *error);
 /* Starts following link state. The node exists. */
@@ -9,6 +10,7 @@ void ports_watch(struct daemon *daemon);
 /* The cores have stopped, and the RCU is drained. */
 void ports_close(struct daemon *daemon);
 
-/* A face on a port, with its link made, and the local FaceUri. */
-struct face ports_face(const struct daemon *daemon, const struct link_request *request,
-                       char local_uri[ADDRESS_TEXT_SIZE]);
+/* These two are for a daemon that has ports, and watches them. */
+struct port_host *ports_host(const struct daemon *daemon, const struct port *port);
+/* Makes the next poll come as soon as the loop is free. */
+void ports_poll_soon(struct daemon *daemon);

@@ -45,6 +45,15 @@ static bool is_jumbo(const struct port *port)
 	return port->mtu > PORT_SMALL_MTU;
 }
 
+size_t device_frame_size(const struct port_spec *spec, unsigned mtu)
+{
+	/* The AF_PACKET driver has the kernel put IPv4 fragments together, and cuts what does not
+	 * fit. */
+	bool gets_datagrams = spec->driver == DRIVER_AF_PACKET && ip_speaks(&spec->ip, AF_INET);
+
+	return mtu > PORT_SMALL_MTU || gets_datagrams ? FRAME_LARGE_SIZE : FRAME_SMALL_SIZE;
+}
+
 static bool user_set(const struct port_spec *spec, const char *key)
 {
 	for (const char *at = spec->args; at; at = strchr(at, ','), at += at != NULL)
@@ -86,10 +95,11 @@ static char *af_packet_arguments(struct port *port, const struct port_spec *spec
 {
 	if (!adopt_interface(port, spec, AF_PACKET, error))
 		return NULL;
-	unsigned frame = is_jumbo(port) ? FRAME_LARGE_SIZE : FRAME_SMALL_SIZE;
+	unsigned frame = device_frame_size(spec, port->mtu);
 
 	return heap_format("iface=%s,qpairs=%u,framesz=%u,blocksz=%u,framecnt=%u", spec->device,
-	                   port->queues, frame, 16 * frame, is_jumbo(port) ? 1024 : 4096);
+	                   port->queues, frame, 16 * frame,
+	                   frame == FRAME_LARGE_SIZE ? 1024 : 4096);
 }
 
 /* The driver uses only paired queues. A frame on a queue that it does not use goes to the kernel.

@@ -13,6 +13,9 @@
 bool device_attach(struct port *port, const struct port_spec *spec, unsigned workers,
                    struct error *error);
 
+/* What the port's buffers must hold: FRAME_SMALL_SIZE or FRAME_LARGE_SIZE. */
+size_t device_frame_size(const struct port_spec *spec, unsigned mtu);
+
 /* What to try when an attached device does not start. */
 const char *device_advice(const struct port_spec *spec);
 

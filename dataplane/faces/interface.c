@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <ifaddrs.h>
 #include <linux/ethtool.h>
 #include <linux/sockios.h>
 #include <net/if_arp.h>
@@ -109,4 +110,27 @@ bool interface_is_running(const struct interface *interface)
 		getsockopt(interface->sockets[i], SOL_SOCKET, SO_ERROR, &cause, &size);
 	}
 	return true;
+}
+
+bool kernel_has_address(const struct ip_address *address)
+{
+	size_t size = address->family == AF_INET ? sizeof(struct sockaddr_in)
+	                                         : sizeof(struct sockaddr_in6);
+	struct ifaddrs *all;
+	bool has = false;
+
+	/* A link-local address may be on every link. */
+	if (ip_is_link_local(address) || getifaddrs(&all) != 0)
+		return false;
+	for (const struct ifaddrs *each = all; each && !has; each = each->ifa_next) {
+		if (!each->ifa_addr || each->ifa_addr->sa_family != address->family)
+			continue;
+		const struct address whole =
+			address_from_socket(TRANSPORT_UDP, each->ifa_addr, size);
+		const struct ip_address host = ip_of_address(&whole);
+
+		has = ip_equal(&host, address);
+	}
+	freeifaddrs(all);
+	return has;
 }

@@ -6,6 +6,7 @@
 
 #include <net/if.h>
 
+#include "dataplane/faces/ip_settings.h"
 #include "dataplane/sizes.h"
 #include "lookup/base/error.h"
 
@@ -31,3 +32,6 @@ void interface_release(struct interface *interface);
 
 /* Whether it is up and has a carrier. If so, the driver's sockets are also ready to send. */
 bool interface_is_running(const struct interface *interface);
+
+/* Whether any of the kernel's interfaces has the address. */
+bool kernel_has_address(const struct ip_address *address);

@@ -1,9 +1,8 @@
 #include "dataplane/faces/port.h"
 
-#include "dataplane/faces/address.h"
+#include "dataplane/faces/port_udp.h"
 #include "dataplane/runtime/core.h"
 
-#define VLAN_ID_MASK 0x0fff
 /* Ethernet's shortest frame, less the checksum. Not every device pads. */
 #define SHORTEST_FRAME (RTE_ETHER_MIN_LEN - RTE_ETHER_CRC_LEN)
 /* How often a full transmit ring is tried again before its frames are dropped. */
@@ -11,21 +10,12 @@
 
 struct port_link *port_link_create(const struct port *port, const struct endpoint *remote)
 {
+	struct ethernet ether = {.from = port->mac, .type = NDN_ETHERTYPE, .vlan = remote->scope};
 	struct port_link *link = heap_aligned(sizeof(*link));
-	uint8_t *at = mempcpy(link->header, remote->address, RTE_ETHER_ADDR_LEN);
 
-	at = mempcpy(at, &port->mac, RTE_ETHER_ADDR_LEN);
-	if (remote->scope) {
-		at = tlv_put_big_endian(at, RTE_ETHER_TYPE_VLAN, 2);
-		at = tlv_put_big_endian(at, remote->scope, 2);
-	}
-	link->header_size = tlv_put_big_endian(at, NDN_ETHERTYPE, 2) - link->header;
+	memcpy(&ether.to, remote->address, sizeof(ether.to));
+	link->header_size = ethernet_put(link->header, &ether) - link->header;
 	return link;
-}
-
-static inline uint16_t read16(const uint8_t *at)
-{
-	return (uint16_t)(at[0] << 8 | at[1]);
 }
 
 /* Copies a frame that arrived in several segments into one. Takes it; may return NULL. */
@@ -49,29 +39,12 @@ static struct rte_mbuf *make_contiguous(struct worker *worker, struct rte_mbuf *
 	return frame;
 }
 
-/* Finds the sender of an NDN frame for this port. Returns the header's size, or 0 for other frames.
- */
-static size_t read_header(const struct port *port, const struct rte_mbuf *frame,
-                          struct endpoint *from, uint16_t *station)
+static bool is_for_us(const struct port *port, const struct ethernet *ether)
 {
-	const uint8_t *bytes = frame_bytes(frame);
-	const struct rte_ether_hdr *ether = (const void *)bytes;
-	bool is_tagged = read16(bytes + RTE_ETHER_HDR_LEN - 2) == RTE_ETHER_TYPE_VLAN;
-	size_t size = RTE_ETHER_HDR_LEN + (is_tagged ? RTE_VLAN_HLEN : 0);
-	bool is_group = rte_is_multicast_ether_addr(&ether->dst_addr);
-
-	if (frame->data_len <= size || read16(bytes + size - 2) != NDN_ETHERTYPE ||
-	    !(is_group || rte_is_same_ether_addr(&ether->dst_addr, &port->mac)) ||
-	    rte_is_multicast_ether_addr(&ether->src_addr) ||
-	    rte_is_same_ether_addr(&ether->src_addr, &port->mac))
-		return 0;
-	*from = (struct endpoint){
-		.channel = port->channel,
-		.family = AF_PACKET,
-		.scope = is_tagged ? read16(bytes + RTE_ETHER_HDR_LEN) & VLAN_ID_MASK : 0};
-	memcpy(from->address, is_group ? &ether->dst_addr : &ether->src_addr, RTE_ETHER_ADDR_LEN);
-	*station = is_group ? (uint16_t)mix64(load64(bytes + 4)) : 0;
-	return size;
+	return (rte_is_multicast_ether_addr(&ether->to) ||
+	        rte_is_same_ether_addr(&ether->to, &port->mac)) &&
+	       !rte_is_multicast_ether_addr(&ether->from) &&
+	       !rte_is_same_ether_addr(&ether->from, &port->mac);
 }
 
 /* Leaves the NDN frame alone in its buffer, without the padding that Ethernet may have added. */
@@ -91,29 +64,50 @@ struct recent {
 	struct frame_label label;
 };
 
-/* Returns false if the frame has been taken away. */
-static bool classify_anew(struct core_port *use, struct rte_mbuf *frame, struct recent *recent)
+/* Takes a frame of NDN's Ethertype, and returns it or NULL. */
+static struct rte_mbuf *receive_ndn(struct core_port *use, struct rte_mbuf *frame,
+                                    const struct ethernet *ether, size_t header_size,
+                                    struct recent *recent)
 {
 	struct worker *worker = use->core->worker;
 	const uint8_t *bytes = frame_bytes(frame);
-	struct endpoint from;
-	uint16_t station;
-	size_t header_size = read_header(use->port, frame, &from, &station);
-	const struct face *face = header_size ? face_find(&worker->forwarder->faces, &from) : NULL;
+	bool is_group = rte_is_multicast_ether_addr(&ether->to);
+	struct endpoint from = {
+		.channel = use->port->channel, .family = AF_PACKET, .scope = ether->vlan};
 
-	if (!face && (!header_size || from.address[0] & RTE_ETHER_GROUP_ADDR)) {
+	memcpy(from.address, is_group ? &ether->to : &ether->from, RTE_ETHER_ADDR_LEN);
+
+	const struct face *face = face_find(&worker->forwarder->faces, &from);
+
+	if (!face && (is_group || ether->vlan > VLAN_MAX_ID)) {
 		worker_drop(worker, frame, COUNT_DROP_NOT_FOR_US);
-		return false;
+		return NULL;
 	}
 	strip(frame, header_size);
 	if (!face) {
 		core_take_stranger(use->core, frame, &from);
-		return false;
+		return NULL;
 	}
-	*frame_label(frame) = (struct frame_label){.face = face->id, .sender = station};
+	*frame_label(frame) = (struct frame_label){
+		.face = face->id, .sender = is_group ? (uint16_t)mix64(load64(bytes + 4)) : 0};
 	if (header_size == RTE_ETHER_HDR_LEN)
 		*recent = (struct recent){load64(bytes), load64(bytes + 6), *frame_label(frame)};
-	return true;
+	return frame;
+}
+
+/* Takes the frame. Returns a labelled one, or NULL. */
+static struct rte_mbuf *classify_anew(struct core_port *use, struct rte_mbuf *frame,
+                                      struct recent *recent)
+{
+	struct ethernet ether;
+	size_t header_size = ethernet_parse(frame_bytes(frame), frame->data_len, &ether);
+
+	if (header_size == 0 || !is_for_us(use->port, &ether)) {
+		worker_drop(use->core->worker, frame, COUNT_DROP_NOT_FOR_US);
+		return NULL;
+	}
+	return ether.type == NDN_ETHERTYPE ? receive_ndn(use, frame, &ether, header_size, recent)
+	                                   : port_udp_receive(use, frame, &ether, header_size);
 }
 
 unsigned port_classify(struct core_port *use, struct rte_mbuf **frames, unsigned count)
@@ -135,7 +129,7 @@ unsigned port_classify(struct core_port *use, struct rte_mbuf **frames, unsigned
 		           recent.label.face && frame->data_len > RTE_ETHER_HDR_LEN)) {
 			strip(frame, RTE_ETHER_HDR_LEN);
 			*frame_label(frame) = recent.label;
-		} else if (!classify_anew(use, frame, &recent)) {
+		} else if (!(frame = classify_anew(use, frame, &recent))) {
 			continue;
 		}
 		frames[kept++] = frame;
@@ -143,16 +137,20 @@ unsigned port_classify(struct core_port *use, struct rte_mbuf **frames, unsigned
 	return kept;
 }
 
-static inline void add_header(struct rte_mbuf *frame, const struct port_link *link)
+static inline void add_header(struct core_port *use, struct rte_mbuf *frame,
+                              const struct port_link *link)
 {
 	frame->data_off -= link->header_size;
 	frame->data_len += link->header_size;
 	frame->pkt_len += link->header_size;
 	frame->ol_flags &= RTE_MBUF_F_EXTERNAL;
-	if (likely(link->header_size == RTE_ETHER_HDR_LEN))
+	if (likely(link->header_size == RTE_ETHER_HDR_LEN)) {
 		memcpy(frame_bytes(frame), link->header, RTE_ETHER_HDR_LEN);
-	else
-		memcpy(frame_bytes(frame), link->header, link->header_size);
+		return;
+	}
+	memcpy(frame_bytes(frame), link->header, link->header_size);
+	if (link->ip_family)
+		port_udp_finish(use, frame, link);
 }
 
 /* Wires need it. Padding would confuse only a receiver that Ethernet itself would confuse. */
@@ -220,7 +218,7 @@ void port_outlet(void *context, struct rte_mbuf **frames, struct face **faces, u
 			worker_drop(worker, frames[i], COUNT_DROP_FACE_DOWN);
 			continue;
 		}
-		add_header(frames[i], link);
+		add_header(use, frames[i], link);
 		if (pads)
 			pad(frames[i]);
 		frames[kept] = frames[i];
@@ -228,4 +226,13 @@ void port_outlet(void *context, struct rte_mbuf **frames, struct face **faces, u
 	}
 	if (likely(kept > 0))
 		transmit(use, frames, faces, kept);
+}
+
+void port_send_raw(struct core_port *use, struct rte_mbuf *frame)
+{
+	pad(frame);
+	if (!RCU_READ(use->port->running))
+		worker_drop(use->core->worker, frame, COUNT_DROP_FACE_DOWN);
+	else if (rte_eth_tx_burst(use->port->id, use->first_queue, &frame, 1) == 0)
+		worker_drop(use->core->worker, frame, COUNT_DROP_OUTPUT_FULL);
 }

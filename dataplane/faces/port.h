@@ -1,6 +1,6 @@
 /*
- * DPDK ports: any ethdev, carrying NDN over Ethernet. The control thread opens, watches and closes
- * a port (port_open.c). Each of its queues belongs to one core (port.c).
+ * DPDK ports: any ethdev, carrying NDN over Ethernet or UDP. The control thread opens, watches and
+ * closes a port (port_open.c). Each of its queues belongs to one core (port.c).
  */
 #pragma once
 
@@ -31,6 +31,7 @@ struct port {
 	uint16_t tx_ring_size;
 	char name[PORT_NAME_MAX];
 	struct rte_mempool *pool;
+	struct ip_settings ip;
 	/* After a failure to open: the process is to end without the EAL's clean-up. */
 	bool is_abandoned;
 	struct interface interface;
@@ -39,6 +40,8 @@ struct port {
 /* What goes before each frame of a face on a port. Under RCU, as the face's link. */
 struct port_link {
 	uint8_t header_size;
+	uint8_t ip_family; /* 0 for NDN over Ethernet. */
+	uint16_t udp_sum; /* Of what the UDP checksum covers, but for the length and the payload. */
 	uint8_t header[LINK_HEADROOM];
 };
 
@@ -58,7 +61,7 @@ bool port_link_is_up(const struct port *port);
 /* Stops and starts the device. `running` has been clear for a grace period. */
 void port_restart(struct port *port);
 
-/* The link of a face to this endpoint. The caller frees it. */
+/* The link of a face to this Ethernet endpoint. The caller frees it. */
 struct port_link *port_link_create(const struct port *port, const struct endpoint *remote);
 
 static inline unsigned port_receive(const struct port *port, unsigned queue,
@@ -78,3 +81,6 @@ unsigned port_classify(struct core_port *use, struct rte_mbuf **frames, unsigned
 
 /* Its context is a struct core_port. */
 outlet_sender port_outlet;
+
+/* Sends a frame that has its Ethernet header, on the core that is the port's sender. Takes it. */
+void port_send_raw(struct core_port *use, struct rte_mbuf *frame);

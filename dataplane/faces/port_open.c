@@ -8,11 +8,6 @@
 #define RX_RING_SIZE 2048
 #define TX_RING_SIZE 1024
 
-static size_t frame_size_for(unsigned mtu)
-{
-	return mtu > PORT_SMALL_MTU ? FRAME_LARGE_SIZE : FRAME_SMALL_SIZE;
-}
-
 /*
  * A received frame is sent in its own buffer, so the pool covers the receive rings, transmit rings
  * here and elsewhere, and the rings between threads. The store and the PIT hold none.
@@ -30,7 +25,7 @@ static size_t buffers_for(enum port_driver driver, size_t queues, size_t workers
 size_t port_memory(const struct port_spec *spec, unsigned workers)
 {
 	return pool_bytes(buffers_for(spec->driver, spec->queues ? spec->queues : workers, workers),
-	                  frame_size_for(spec->mtu), workers + 1);
+	                  device_frame_size(spec, spec->mtu), workers + 1);
 }
 
 /* These copy each frame themselves, so they take any size and any memory. */
@@ -96,17 +91,42 @@ static bool set_up_queues(struct port *port, const struct port_spec *spec, struc
 	return status == 0 || refused(spec, "a queue", status, error);
 }
 
+static bool check_addresses(const struct port *port, struct error *error)
+{
+	char text[INET6_ADDRSTRLEN];
+
+	for (unsigned i = 0; i < port->ip.count; i++) {
+		const struct ip_address *own = &port->ip.subnets[i].own;
+		/* What every host must be able to receive: RFC 791 and RFC 8200. */
+		unsigned least = own->family == AF_INET ? 576 : 1280;
+
+		ip_address_format(own, text);
+		if (port->mtu < least)
+			return fail(error,
+			            "its MTU is %u; raise it to %u, or remove %s from `addresses`",
+			            port->mtu, least, text);
+		/* The kernel sees each frame too, and would tell every peer that the UDP port is
+		 * closed. */
+		if (port->driver == DRIVER_AF_PACKET && kernel_has_address(own))
+			return fail(error,
+			            "the kernel has %s too; give the port another, or remove the "
+			            "kernel's with `ip address del`",
+			            text);
+	}
+	return true;
+}
+
 static bool start(struct port *port, const struct port_spec *spec, unsigned workers,
                   struct error *error)
 {
 	char pool_name[RTE_MEMPOOL_NAMESIZE];
 
-	if (!configure(port, spec, error))
+	if (!check_addresses(port, error) || !configure(port, spec, error))
 		return false;
 	snprintf(pool_name, sizeof(pool_name), "port%u", port->channel);
 	port->numa_node = rte_eth_dev_socket_id(port->id);
 	port->pool = pool_create(pool_name, buffers_for(spec->driver, port->queues, workers),
-	                         frame_size_for(port->mtu), port->numa_node, error);
+	                         device_frame_size(spec, port->mtu), port->numa_node, error);
 	if (!port->pool || !set_up_queues(port, spec, error))
 		return false;
 
@@ -128,7 +148,7 @@ static bool start(struct port *port, const struct port_spec *spec, unsigned work
 bool port_open(struct port *port, const struct port_spec *spec, unsigned index, unsigned workers,
                struct error *error)
 {
-	*port = (struct port){.channel = index + 1, .driver = spec->driver};
+	*port = (struct port){.channel = index + 1, .driver = spec->driver, .ip = spec->ip};
 	strlcpy(port->name, spec->name, sizeof(port->name));
 	/* What the EAL said as it started tells why it passed over a PCI device. */
 	if (spec->driver != DRIVER_PCI)

@@ -1,7 +1,7 @@
 /* How a DPDK port is asked for. Whoever fills one owns its strings. */
 #pragma once
 
-#include "lookup/base/units.h"
+#include "dataplane/faces/ip_settings.h"
 
 #define MAX_PORTS 16
 #define PORT_NAME_MAX 32
@@ -22,4 +22,5 @@ struct port_spec {
 	unsigned queues; /* 0 for one a worker, or as many as the device has. */
 	unsigned mtu;    /* 0 for the kernel interface's, or else 1500. */
 	bool client;     /* memif: connect to the socket, rather than make it. */
+	struct ip_settings ip;
 };

@@ -7,6 +7,7 @@
 #include <rte_launch.h>
 
 #include "dataplane/faces/datagram.h"
+#include "dataplane/faces/ip_fragments.h"
 #include "dataplane/faces/stream.h"
 
 static void send_to_management(void *context, struct rte_mbuf **frames,
@@ -50,8 +51,13 @@ static void share_port(struct core *core, size_t index)
 	unsigned self = core->worker->index;
 	unsigned first_queue = (self + cores->count - index % cores->count) % cores->count;
 
-	core->ports[index] = (struct core_port){
-		core, port, first_queue, (first_queue % port->queues + index) % cores->count, 0};
+	core->ports[index] =
+		(struct core_port){.core = core,
+	                           .port = port,
+	                           .first_queue = first_queue,
+	                           .sender = (first_queue % port->queues + index) % cores->count};
+	if (port->ip.count > 0 && first_queue < port->queues)
+		core->ports[index].fragments = heap_zeroed(sizeof(struct ip_fragments));
 	core->has_queues |= first_queue < port->queues;
 	core->worker->outlets[OUTLET_FIRST_PORT + index] =
 		(struct outlet){.send = port_outlet, .context = &core->ports[index]};
@@ -133,6 +139,8 @@ void cores_free(struct cores *cores)
 		close(core->epoll);
 		close(core->bell);
 		free(core->scratch);
+		for (size_t port = 0; port < cores->port_count; port++)
+			free(core->ports[port].fragments);
 		free(core->ports);
 		free(core);
 	}
@@ -148,6 +156,16 @@ void cores_inject(struct cores *cores, struct rte_mbuf *frame)
 
 	cores->forwarder->control_counts[COUNT_DROP_RING_FULL] +=
 		frame_ring_put(core->worker->inbox, &frame, 1);
+	core_wake(core);
+}
+
+void cores_send_raw(struct cores *cores, size_t port, struct rte_mbuf *frame)
+{
+	struct core *core = cores->each[cores->each[0]->ports[port].sender];
+
+	*frame_label(frame) = (struct frame_label){.sender = port};
+	cores->forwarder->control_counts[COUNT_DROP_RING_FULL] +=
+		frame_ring_put(core->relay, &frame, 1);
 	core_wake(core);
 }
 

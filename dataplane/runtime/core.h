@@ -41,6 +41,9 @@ struct core_port {
 	unsigned first_queue; /* It polls this one, and every cores->count after it. */
 	unsigned sender;      /* The core that sends for it: itself, if it has a queue. */
 	uint64_t congested_until_ns;
+	struct ip_fragments
+		*fragments; /* NULL unless it has a queue, and the port has addresses. */
+	uint16_t ip_id;
 };
 
 struct core {
@@ -97,6 +100,9 @@ void cores_free(struct cores *cores);
 
 /* From the control thread: gives a labelled frame to the workers. */
 void cores_inject(struct cores *cores, struct rte_mbuf *frame);
+
+/* From the control thread: sends a whole Ethernet frame on the port with that index. Takes it. */
+void cores_send_raw(struct cores *cores, size_t port, struct rte_mbuf *frame);
 
 /* Makes a core look at its rings and its worker's tasks, if it sleeps. Any thread. */
 void core_wake(struct core *core);

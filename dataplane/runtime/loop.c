@@ -52,6 +52,8 @@ static unsigned poll_relay(struct core *core)
 
 		if (face)
 			outlet_put(&worker->outlets[face->outlet], frames[i], face);
+		else if (frame_label(frames[i])->face == 0) /* From cores_send_raw. */
+			port_send_raw(&core->ports[frame_label(frames[i])->sender], frames[i]);
 		else
 			worker_drop(worker, frames[i], COUNT_DROP_NO_FACE);
 	}

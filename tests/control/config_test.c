@@ -268,7 +268,10 @@ static void faces_that_lead_nowhere_or_clash_are_refused(void **state __rte_unus
 	assert_refused("faces: {name: a, remote: 'unix:///a'}", "a Unix socket goes in `listen`");
 	assert_refused("faces: {name: a, remote: 'udp://0.0.0.0'}", "the address is unspecified");
 	assert_refused("faces: {name: a, remote: 'udp://[ff02::1]'}", "the address is multicast");
-	assert_refused("faces: {name: a, remote: 'udp://[::1]', port: 1}", "only an ether:// face");
+	assert_refused("faces: {name: a, remote: 'udp://[::1]', port: 1}",
+	               "a UDP port number goes in");
+	assert_refused("faces: {name: a, remote: 'tcp://[::1]', port: a}",
+	               "only an ether:// or udp://");
 	assert_refused("faces: {name: a, remote: " PEER "}", "needs a port; add one to `ports`");
 	assert_refused(TWO_PORTS "faces: {name: a, remote: " PEER "}", "choose eth0 or wan");
 	assert_refused(TWO_PORTS "faces: {name: a, remote: " PEER ", port: eht0}",
@@ -279,6 +282,57 @@ static void faces_that_lead_nowhere_or_clash_are_refused(void **state __rte_unus
 		"faces:\n- &a {name: a, remote: 'udp://[::1]'}\n- {<<: *a, remote: 'tcp://[::1]'}",
 		"has the same name");
 	assert_refused("faces: [a, b, c]\nlimits: {faces: 2}", "limit of 2; raise limits.faces");
+}
+
+#define IP_PORT(keys) "ports: {driver: af_xdp, device: eth0, " keys "}\n"
+
+static void a_udp_face_on_a_ports_subnet_uses_that_port(void **state __rte_unused)
+{
+	struct config config = load(
+		IP_PORT("addresses: [192.0.2.1/25, 'fe80::1/64']") "faces:\n- {name: a, remote: "
+	                                                           "'udp://192.0.2.126'}\n"
+								   "- {name: b, remote: "
+	                                                           "'udp://192.0.2.129'}\n"
+								   "- {name: c, remote: "
+	                                                           "'tcp://192.0.2.126'}\n"
+								   "- {name: d, remote: "
+	                                                           "'udp://[fe80::2%lo]'}\n");
+
+	assert_int_equal(config.ports[0].spec.ip.udp_port, 6363);
+	assert_ptr_equal(config.faces[0].port, &config.ports[0]);
+	for (size_t i = 1; i < 4; i++)
+		assert_null(config.faces[i].port);
+	config_free(&config);
+}
+
+static void ip_settings_that_cannot_work_are_refused(void **state __rte_unused)
+{
+	assert_refused(IP_PORT("addresses: 192.0.2.1"),
+	               "ports.addresses: expected an address and a prefix length");
+	assert_refused(IP_PORT("addresses: 192.0.2.1/33"), "a prefix length");
+	assert_refused(IP_PORT("addresses: 192.0.2.1/280"), "a prefix length");
+	assert_refused(IP_PORT("addresses: 192.0.2.0/24"), "not a host's address");
+	assert_refused(IP_PORT("addresses: 'ff02::1/64'"), "not a host's address");
+	assert_refused(IP_PORT("addresses: [192.0.2.1/24, 192.0.2.1/25]"),
+	               "has this address already");
+	assert_refused(IP_PORT("addresses: 192.0.2.1/25, gateway: 192.0.2.254"),
+	               "ports.gateway: \"192.0.2.254\" is not another host");
+	assert_refused(IP_PORT("addresses: 192.0.2.1/24, gateway: [192.0.2.2, 192.0.2.3]"),
+	               "one gateway for IPv4");
+	assert_refused(IP_PORT("vlan: 7"), "needs `addresses`");
+	assert_refused(IP_PORT("addresses: 192.0.2.1/24") "faces: {name: a, port: eth0, remote: "
+	                                                  "'udp://198.51.100.1'}",
+	               "give the port an IPv4 `gateway`");
+	assert_refused(IP_PORT("addresses: 192.0.2.1/24") "faces: {name: a, port: eth0, remote: "
+	                                                  "'udp://[2001:db8::1]'}",
+	               "has no IPv6 address");
+	assert_refused(
+		IP_PORT("addresses: 192.0.2.1/24") "faces: {name: a, remote: 'udp://192.0.2.255'}",
+		"cannot be another host");
+	assert_refused("faces: {name: a, remote: 'udp://192.0.2.2', vlan: 7}",
+	               "give its port a `vlan`");
+	assert_refused(IP_PORT("mtu: 1500") "faces: {name: a, remote: " PEER ", vlan: 4095}",
+	               "1 to 4094");
 }
 
 static void a_route_has_its_prefix_as_tlv_and_its_face(void **state __rte_unused)
@@ -348,6 +402,8 @@ int main(void)
 		cmocka_unit_test(ports_that_cannot_open_are_refused),
 		cmocka_unit_test(a_face_finds_its_port_wherever_the_file_has_it),
 		cmocka_unit_test(faces_that_lead_nowhere_or_clash_are_refused),
+		cmocka_unit_test(a_udp_face_on_a_ports_subnet_uses_that_port),
+		cmocka_unit_test(ip_settings_that_cannot_work_are_refused),
 		cmocka_unit_test(a_route_has_its_prefix_as_tlv_and_its_face),
 		cmocka_unit_test(routes_that_cannot_be_installed_are_refused),
 		cmocka_unit_test(many_routes_may_share_an_anchor),

@@ -14,6 +14,7 @@ from peers import PATIENCE
 
 CLONE_NEWNET = 0x40000000
 EVERY_ETHERTYPE = 3
+IFF_ALLMULTI = 0x200
 _numbers = itertools.count(1)
 
 
@@ -65,6 +66,12 @@ class Interface:
 
     def is_up(self):
         return "state UP" in self.namespace.ip(f"link show {self.name}")
+
+    def takes_all_multicast(self):
+        """The flag that the kernel gives the device's filter, which `ip link` does not show."""
+        flags = subprocess.check_output(
+            [*self.namespace.wrapper, "cat", f"/sys/class/net/{self.name}/flags"])
+        return bool(int(flags, 16) & IFF_ALLMULTI)
 
     def add_address(self, address):
         self.namespace.ip(f"address add {address} dev {self.name}" + " nodad" * (":" in address))

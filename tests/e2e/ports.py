@@ -29,6 +29,10 @@ def towards(remote, **face):
             "routes": [{"prefix": "/p", "face": "up"}]}
 
 
+def drops(daemon):
+    return {name: count for name, count in daemon.status()["drops"].items() if count}
+
+
 def wait_for_port(daemon, up=True, index=0):
     wait_for(lambda: daemon.status()["ports"][index]["up"] == up, "the port's link state")
 

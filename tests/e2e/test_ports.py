@@ -8,12 +8,9 @@ import pytest
 import wire
 from namespaces import join
 from peers import fetch_through
-from ports import NDN_ETHERTYPE, File, each_driver, ethernet, start_on, towards, wait_for_port
+from ports import (NDN_ETHERTYPE, File, drops, each_driver, ethernet, start_on, towards,
+                   wait_for_port)
 from wire import T
-
-
-def drops(daemon):
-    return {name: count for name, count in daemon.status()["drops"].items() if count}
 
 
 # DPDK's AF_XDP driver can use only one of a veth's queues.

@@ -62,6 +62,13 @@ def test_af_xdp_refuses_to_miss_queues(namespace, refusal):
     assert "ethtool -L eth0 rx 1" in refusal("driver: af_xdp, device: eth0", near.namespace.wrapper)
 
 
+def test_addresses_that_the_interface_cannot_serve_are_refused(interface, refusal):
+    interface.add_address("192.0.2.1/24")
+    port, wrapper = "driver: af_packet, device: eth0, addresses: ", interface.namespace.wrapper
+    assert "the kernel has 192.0.2.1 too" in refusal(port + "192.0.2.1/24", wrapper)
+    assert "raise it to 1280" in refusal(port + "'2001:db8::1/64', mtu: 1279", wrapper)
+
+
 def test_af_xdp_refuses_a_jumbo_mtu(interface, refusal):
     interface.set("mtu 9000")
     assert "af_packet" in refusal("driver: af_xdp, device: eth0", interface.namespace.wrapper)
