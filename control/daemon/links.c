@@ -7,7 +7,6 @@
 #include "control/daemon/port_faces.h"
 #include "control/daemon/ports.h"
 #include "control/daemon/sockets.h"
-#include "control/text/quote.h"
 #include "dataplane/faces/datagram.h"
 #include "dataplane/faces/port_udp.h"
 #include "dataplane/faces/stream.h"
@@ -109,14 +108,15 @@ static struct face_record *open_face(struct daemon *daemon, const struct link_re
 
 struct face_record *links_find(struct daemon *daemon, const struct link_request *request)
 {
+	const struct link_request settled = port_faces_settle(daemon, request);
 	struct face_record *record;
 
 	TAILQ_FOREACH(record, &daemon->node->faces.all, order) {
 		const struct link *link = record->driver;
 
-		if (link && link->port == request->port &&
-		    address_equal(&link->remote, &request->remote) &&
-		    (!link->port || record->face->endpoint.scope == request->vlan))
+		if (link && link->port == settled.port &&
+		    address_equal(&link->remote, &settled.remote) &&
+		    (!link->port || record->face->endpoint.scope == settled.vlan))
 			return record;
 	}
 	return NULL;
@@ -132,26 +132,14 @@ struct face_record *links_open(struct daemon *daemon, const struct link_request 
 	                 is_udp ? listener_towards(daemon, &settled.remote) : NULL, error);
 }
 
-static struct port *port_named(struct daemon *daemon, const char *name, struct error *error)
-{
-	for (size_t i = 0; i < daemon->port_count; i++)
-		if (strcmp(daemon->ports[i].name, name) == 0)
-			return &daemon->ports[i];
-	error_format(error, "there is no port %s; add it to `ports`", QUOTE(name));
-	return NULL;
-}
-
 struct face_record *links_request(void *context, const struct face_request *wanted,
                                   bool *is_connecting, struct error *error)
 {
 	struct daemon *daemon = context;
-	const struct link_request request = {
-		.remote = wanted->remote,
-		.port = wanted->port ? port_named(daemon, wanted->port, error) : NULL,
-		.persistency = FACE_PERSISTENT,
-		.is_tentative = true};
+	struct link_request request = {
+		.remote = wanted->remote, .persistency = FACE_PERSISTENT, .is_tentative = true};
 
-	if (wanted->port && !request.port)
+	if (wanted->port && !port_faces_name(daemon, wanted->port, &request, error))
 		return NULL;
 	struct face_record *record = links_find(daemon, &request);
 

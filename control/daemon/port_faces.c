@@ -1,7 +1,10 @@
 #include "control/daemon/port_faces.h"
 
+#include <stdlib.h>
+
 #include "control/daemon/log.h"
 #include "control/daemon/ports.h"
+#include "control/text/quote.h"
 #include "dataplane/faces/datagram.h"
 #include "dataplane/faces/port_udp.h"
 
@@ -19,6 +22,29 @@ struct link_request port_faces_settle(struct daemon *daemon, const struct link_r
 	    settled.remote.any.sa_family == AF_INET6)
 		settled.remote.ip6.sin6_scope_id = 0;
 	return settled;
+}
+
+static struct port *port_named(struct daemon *daemon, const char *name, size_t length)
+{
+	for (struct port *port = daemon->ports; port < daemon->ports + daemon->port_count; port++)
+		if (strlen(port->name) == length && memcmp(port->name, name, length) == 0)
+			return port;
+	return NULL;
+}
+
+bool port_faces_name(struct daemon *daemon, const char *name, struct link_request *request,
+                     struct error *error)
+{
+	const char *dot = strrchr(name, '.');
+	bool has_number = dot && !dot[1 + strspn(dot + 1, "0123456789")];
+	unsigned long vlan = has_number ? strtoul(dot + 1, NULL, 10) : 0;
+
+	request->port = port_named(daemon, name, strlen(name));
+	if (!request->port && vlan >= 1 && vlan <= VLAN_MAX_ID) {
+		request->port = port_named(daemon, name, dot - name);
+		request->vlan = vlan;
+	}
+	return request->port || fail(error, "there is no port %s; add it to `ports`", QUOTE(name));
 }
 
 /* A device that reads frames itself can be lent only memory that it has been given. */

@@ -10,6 +10,11 @@
  */
 struct link_request port_faces_settle(struct daemon *daemon, const struct link_request *request);
 
+/* Sets the request's port and VLAN from what follows dev:// in a local FaceUri: eth1, or eth1.100.
+ */
+bool port_faces_name(struct daemon *daemon, const char *name, struct link_request *request,
+                     struct error *error);
+
 /* Makes `face` and its local FaceUri, for a link that has its daemon and its port. */
 bool port_faces_plan(struct link *link, const struct link_request *request, struct face *face,
                      char local_uri[ADDRESS_TEXT_SIZE], struct error *error);

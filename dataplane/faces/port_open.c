@@ -1,3 +1,5 @@
+#include <stdlib.h>
+
 #include <bsd/string.h>
 #include <rte_dev.h>
 
@@ -72,11 +74,33 @@ static bool configure(struct port *port, const struct port_spec *spec, struct er
 	return status == 0 || refused(spec, "its settings", status, error);
 }
 
+/*
+ * Until DPDK 24.07, the AF_XDP driver shows the kernel only as much of a pool as its buffers would
+ * fill without gaps. On hugepages there are gaps, and a frame in one of the last buffers would be
+ * lost.
+ */
+static void withhold_unmapped(struct rte_mempool *pool)
+{
+	size_t each = pool->header_size + pool->elt_size + pool->trailer_size;
+	uintptr_t base = (uintptr_t)STAILQ_FIRST(&pool->mem_list)->addr;
+	void **buffers = heap_zeroed(pool->size * sizeof(*buffers));
+	unsigned count = 0;
+
+	for (void *buffer; rte_mempool_generic_get(pool, &buffer, 1, NULL) == 0;)
+		if ((uintptr_t)buffer - pool->header_size - base <=
+		    (pool->populated_size - 1) * each)
+			buffers[count++] = buffer;
+	rte_mempool_generic_put(pool, buffers, count, NULL);
+	free(buffers);
+}
+
 static bool set_up_queues(struct port *port, const struct port_spec *spec, struct error *error)
 {
 	uint16_t rx_ring_size = RX_RING_SIZE;
 
 	port->tx_ring_size = TX_RING_SIZE;
+	if (port->driver == DRIVER_AF_XDP)
+		withhold_unmapped(port->pool);
 
 	int status = rte_eth_dev_adjust_nb_rx_tx_desc(port->id, &rx_ring_size, &port->tx_ring_size);
 

@@ -68,3 +68,17 @@ def test_group_face_hears_only_its_own_vlan_whatever_the_priority(namespace, sta
         cable.send(ethernet(NDN_GROUP, far.mac, wire.interest(f"/p/{tag}"), vlan=tag))
     producer.receive(T.INTEREST, f"/p/{5 << 13 | 100}")
     assert drops(daemon) == {"not_for_us": 2}
+
+
+def test_faces_made_at_run_time_take_their_vlan_from_the_local_uri(namespace, start):
+    near, far = join(namespace(), namespace())
+    origin = start_on(start, far, "af_packet", faces=[
+        {"name": "tagged", "remote": near.uri, "vlan": 100}])
+    manager = start_on(start, near, "af_packet").connect()
+    for local in ("dev://eth0", "dev://eth0.100"):
+        code, made = manager.command("faces/create", uri=far.uri, local_uri=local)
+        assert (code, made["uri"].decode(), made["local_uri"].decode()) == (200, far.uri, local)
+    manager.register("/p", face=made["face"])
+    fetch_through(manager, origin.producer("/p"), "/p/a")
+    assert origin.status()["faces"] == 2
+    assert manager.command("faces/create", uri=far.uri, local_uri="dev://eth0.4095")[0] >= 400

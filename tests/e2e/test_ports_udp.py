@@ -258,3 +258,18 @@ def test_rival_for_the_ports_address_is_reported(link, start, family):
     daemon = link.daemon()
     start_on(start, link.far, "af_xdp", {"addresses": f"{family.own}/{family.length}"})
     wait_for(lambda: f"{link.far.mac} also claims {family.own}" in daemon.log().lower(), "the log")
+
+
+@each_family
+def test_face_made_at_run_time_uses_the_port_whose_subnet_has_the_remote(link, family):
+    daemon, peer = link.daemon(), link.peer()
+    manager = daemon.connect()
+    canonical = family.uri(family.peer).replace("udp", "udp4" if family is IP4 else "udp6")
+    code, made = manager.command("faces/create", uri=canonical)
+    assert (code, made["local_uri"].decode()) == (200, canonical.replace(family.peer, family.own))
+    code, again = manager.command("faces/create", uri=canonical)
+    assert (code, again["face"]) == (409, made["face"])
+    manager.register("/p", face=made["face"])
+    wait_for_face(daemon)
+    fetch_through(manager, peer, "/p/a")
+    assert manager.command("faces/destroy", face=made["face"])[0] == 200
