@@ -163,7 +163,7 @@ void datasets_serve(struct datasets *datasets, struct node *node, struct name na
 	struct dataset *each;
 
 	TAILQ_FOREACH(each, &datasets->kept, order) {
-		struct tlv component;
+		struct tlv component = {0};
 		uint64_t segment = 0;
 
 		if (!name_starts_with(name, written_name(&each->name)) ||
