@@ -1,9 +1,11 @@
 #include "control/cli/command.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "control/text/number.h"
 #include "control/text/quote.h"
@@ -228,8 +230,20 @@ static int run_command(const struct program *program, const struct command *comm
 	return EXIT_FAILED;
 }
 
+/*
+ * A file that took the number of a closed standard stream would receive its messages. The stand-in
+ * is opened the wrong way round, so using the stream still fails.
+ */
+static void hold_closed_streams(void)
+{
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+		if (fcntl(fd, F_GETFD) < 0)
+			open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 int program_main(const struct program *program, int argc, char **argv)
 {
+	hold_closed_streams();
 	if (argc < 2 || is_help(argv[1])) {
 		print_program_help(program, NULL, argc < 2 ? stderr : stdout);
 		return argc < 2 ? EXIT_USAGE : EXIT_OK;

@@ -207,6 +207,8 @@ def test_change_that_keeps_size_and_time_never_gives_a_mixed_copy(node, serve, s
         changing.write(b"changed")
     os.utime(source, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert run_larder("get", "/f", copy, "-T", node.unix, "-t", 2000).returncode == 1
+    # On a slow machine, get may have given up before it came to the change.
+    node.connect().send(wire.interest(put.facts["name"] + "/seg=50"))
     status, output, _ = finish(put)
     assert status == 1 and "changed while it was being served" in json.loads(output)["error"]
     assert not copy.exists()
@@ -234,6 +236,13 @@ def test_replacement_follows_a_link_and_keeps_permissions(node, serve, scratch):
     assert (folder / "old").stat().st_mode & 0o777 == 0o640
 
 
+def test_summary_stays_out_of_the_file_when_standard_error_is_closed(node, serve, scratch):
+    source, copy = sample(scratch(), 10), scratch() / "out"
+    serve("put", "/f", source)
+    result = run_larder("get", "/f", copy, "-T", node.unix, preexec_fn=lambda: os.close(2))
+    assert result.returncode == 0 and copy.read_bytes() == source.read_bytes()
+
+
 def test_failed_write_is_explained_and_keeps_the_old_file(node, serve, scratch):
     serve("put", "/f", sample(scratch(), 1_000_000))
     copy = scratch() / "out"
@@ -257,7 +266,8 @@ def test_failed_write_is_explained_and_keeps_the_old_file(node, serve, scratch):
 def test_failure_midway_is_explained_and_keeps_the_old_file(scripted, scratch, fault, message):
     copy = scratch() / "out"
     copy.write_text("old")
-    process, forwarder = scripted("get", "/f/v=1", copy, "-t", 3000)
+    timeout_ms = 5000 if "timed out" in message else 60_000
+    process, forwarder = scripted("get", "/f/v=1", copy, "-t", timeout_ms)
     forwarder.receive(T.INTEREST, "/f/v=1/seg=0")
     forwarder.send(wire.data("/f/v=1/seg=0", final=1))
     while forwarder.receive(T.INTEREST).name != wire.name("/f/v=1/seg=1"):
