@@ -1,14 +1,8 @@
 #include "control/cli/commands.h"
 
 static const struct command *const commands[] = {
-	&command_run,
-	&command_check,
-	&command_status,
-	&command_ping,
-	&command_put,
-	&command_get,
-	&command_completion,
-	NULL,
+	&command_run, &command_check, &command_status,     &command_ping,
+	&command_put, &command_get,   &command_completion, NULL,
 };
 
 int main(int argc, char **argv)
