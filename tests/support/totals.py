@@ -19,7 +19,7 @@ def count_program(run):
                                  re.MULTILINE)))
     failed = max(started - passed - skipped, 0)
     # A leak or a failed set-up fails the program and none of its cases.
-    if run["is_fail"]:
+    if run["result"] not in ("OK", "SKIP"):
         failed = max(failed, 1)
     return collections.Counter(passed=passed, failed=failed, skipped=skipped)
 
