@@ -38,9 +38,10 @@ static size_t record_size(size_t frame_size)
 void tap_copy(struct tap *tap, struct rte_mbuf *frame, bool is_outgoing, uint64_t now_ns)
 {
 	uint32_t face = frame_label(frame)->face;
+	uint32_t wanted = RELAXED_LOAD(tap->face);
 	size_t size = record_size(frame->pkt_len);
 
-	if ((tap->face && tap->face != face) || frame->pkt_len > FRAME_LARGE_SIZE)
+	if ((wanted && wanted != face) || frame->pkt_len > FRAME_LARGE_SIZE)
 		return;
 	/* Pairs with the release in tap_pop: what it has passed is no longer being read. */
 	if (tap->written + size - __atomic_load_n(&tap->read, __ATOMIC_ACQUIRE) > RING_SIZE) {

@@ -19,7 +19,7 @@ struct tapped {
 
 struct tap {
 	struct region ring;
-	uint32_t face; /* The only one to copy, or 0 for all. */
+	uint32_t face; /* The only one to copy, or 0 for all. The control thread may change it. */
 	uint64_t written __rte_cache_aligned;
 	uint64_t missed; /* Frames that found no room. Read it with RELAXED_LOAD. */
 	uint64_t read __rte_cache_aligned;

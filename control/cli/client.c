@@ -15,7 +15,7 @@
 
 #define PATIENCE_S 60
 
-char *client_socket_path(const struct invocation *invocation)
+static char *socket_path(const struct invocation *invocation)
 {
 	const char *path = option_text(invocation, "control");
 
@@ -43,41 +43,105 @@ static int connect_to(const char *path, struct error *error)
 	return -1;
 }
 
-/* Takes the socket. */
-static json_t *exchange(int fd, const json_t *request)
+static bool add_text(json_t *request, const char *key, const char *text)
 {
-	char *text = json_dumps(request, JSON_COMPACT);
-	char *line = heap_format("%s\n", text);
-	FILE *input = fdopen(fd, "r");
-
-	/* If it was cut short, the daemon's answer says why. */
-	send(fd, line, strlen(line), MSG_NOSIGNAL);
-
-	json_t *reply = json_loadf(input, JSON_DISABLE_EOF_CHECK, NULL);
-
-	fclose(input);
-	free(line);
-	free(text);
-	return reply;
+	return !text || json_object_set_new(request, key, json_string(text)) == 0;
 }
 
-json_t *client_call(const char *path, json_t *request, struct error *error)
+json_t *client_request(const struct invocation *invocation, const char *const *operand_keys)
+{
+	const struct command_option *options = invocation->command->options;
+	json_t *request = json_pack("{s:s}", "command", invocation->command->name);
+	bool valid = true;
+
+	for (size_t i = 0; options[i].name; i++)
+		if (strcmp(options[i].name, "control") != 0 &&
+		    strcmp(options[i].name, "output") != 0)
+			valid &= add_text(request, options[i].name, invocation->values[i]);
+	for (size_t i = 0; i < invocation->operand_count; i++)
+		valid &= add_text(request, operand_keys[i], invocation->operands[i]);
+	if (valid)
+		return request;
+	json_decref(request);
+	return NULL;
+}
+
+static FILE *send_to(const char *path, json_t *request, struct error *error)
 {
 	if (!request) {
-		error_format(error, "an argument is not UTF-8");
+		error_format(error,
+		             "an argument is not UTF-8; in a name, write such a byte as %%FF");
 		return NULL;
 	}
+	char *text = json_dumps(request, JSON_COMPACT);
+	char *line = heap_format("%s\n", text);
 	int fd = connect_to(path, error);
-	json_t *reply = fd >= 0 ? exchange(fd, request) : NULL;
+
+	/* If it was cut short, the daemon's answer says why. */
+	if (fd >= 0)
+		send(fd, line, strlen(line), MSG_NOSIGNAL);
+	free(line);
+	free(text);
+	json_decref(request);
+	return fd >= 0 ? fdopen(fd, "r") : NULL;
+}
+
+FILE *client_send(const struct invocation *invocation, json_t *request, struct error *error)
+{
+	char *path = socket_path(invocation);
+	FILE *connection = send_to(path, request, error);
+
+	free(path);
+	return connection;
+}
+
+json_t *client_receive(FILE *connection, struct error *error)
+{
+	char *line = NULL;
+	size_t room = 0;
+	json_t *reply = getline(&line, &room, connection) > 0 ? json_loads(line, 0, NULL) : NULL;
 	json_t *result = json_incref(json_object_get(reply, "result"));
 	const char *refusal = json_string_value(json_object_get(reply, "error"));
 
 	if (refusal)
 		error_format(error, "%s", refusal);
-	else if (fd >= 0 && !result)
-		error_format(error, "%s gave no answer; is it Larder's control socket?",
-		             QUOTE_PATH(path));
+	else if (!result)
+		error_format(error, "the daemon gave no answer; is it running, and is that socket "
+		                    "Larder's control socket?");
 	json_decref(reply);
-	json_decref(request);
+	free(line);
 	return result;
+}
+
+/* Takes the connection, which is NULL if the request was not sent. */
+static json_t *receive_last(FILE *connection, struct error *error)
+{
+	if (!connection)
+		return NULL;
+	json_t *result = client_receive(connection, error);
+
+	fclose(connection);
+	return result;
+}
+
+json_t *client_call(const char *path, json_t *request, struct error *error)
+{
+	return receive_last(send_to(path, request, error), error);
+}
+
+json_t *client_ask(const struct invocation *invocation, json_t *request, struct error *error)
+{
+	return receive_last(client_send(invocation, request, error), error);
+}
+
+bool client_show(const struct invocation *invocation, json_t *request,
+                 void (*tell)(const json_t *result), struct error *error)
+{
+	json_t *result = client_ask(invocation, request, error);
+
+	if (!result)
+		return false;
+	(invocation->json ? print_json : tell)(result);
+	json_decref(result);
+	return true;
 }

@@ -241,6 +241,20 @@ static void hold_closed_streams(void)
 			open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
 }
 
+/* A group's word with no second one stands for the group's "list", if it has that. */
+static const struct command *implied_command(const struct program *program, int argc, char **argv)
+{
+	size_t length = strlen(argv[0]);
+
+	if (argc > 1 && (argv[1][0] != '-' || is_help(argv[1])))
+		return NULL;
+	for (const struct command *const *each = program->commands; *each; each++)
+		if (strncmp((*each)->name, argv[0], length) == 0 &&
+		    strcmp((*each)->name + length, " list") == 0)
+			return *each;
+	return NULL;
+}
+
 int program_main(const struct program *program, int argc, char **argv)
 {
 	hold_closed_streams();
@@ -262,5 +276,8 @@ int program_main(const struct program *program, int argc, char **argv)
 		if (words > 0)
 			return run_command(program, *each, argc - words, argv + words);
 	}
-	return refuse_command(program, argc - 1, argv + 1);
+	const struct command *implied = implied_command(program, argc - 1, argv + 1);
+
+	return implied ? run_command(program, implied, argc - 1, argv + 1)
+	               : refuse_command(program, argc - 1, argv + 1);
 }

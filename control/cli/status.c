@@ -1,27 +1,8 @@
 /* `larder status`. */
-#include <stdlib.h>
-
 #include "control/cli/client.h"
 #include "control/cli/commands.h"
 #include "control/text/number.h"
 #include "control/text/quote.h"
-
-static json_int_t number_at(const json_t *object, const char *key)
-{
-	return json_integer_value(json_object_get(object, key));
-}
-
-static const char *text_at(const json_t *object, const char *key)
-{
-	const char *text = json_string_value(json_object_get(object, key));
-
-	return text ? text : "";
-}
-
-static double real_at(const json_t *object, const char *key)
-{
-	return json_number_value(json_object_get(object, key));
-}
 
 static void print_node(const json_t *status)
 {
@@ -33,7 +14,7 @@ static void print_node(const json_t *status)
 	       text_at(status, "version"), seconds / 3600, seconds / 60 % 60, seconds % 60);
 	printf("Workers     %lld, poll %s, %s\n", number_at(status, "workers"),
 	       text_at(status, "poll"),
-	       json_is_true(json_object_get(status, "hugepages")) ? "hugepages" : "no hugepages");
+	       flag_at(status, "hugepages") ? "hugepages" : "no hugepages");
 	json_array_foreach(json_object_get(status, "listen"), index, address)
 		printf("%-12s%s\n", index ? "" : "Listening",
 		       QUOTE_PATH(json_string_value(address)));
@@ -50,8 +31,7 @@ static void print_ports(const json_t *ports)
 	json_array_foreach(ports, index, port)
 		printf("Port        %s %s, %s, MTU %lld, queues %lld, frames in %lld, out %lld, "
 		       "missed %lld\n",
-		       text_at(port, "name"),
-		       json_is_true(json_object_get(port, "up")) ? "up" : "down",
+		       text_at(port, "name"), flag_at(port, "up") ? "up" : "down",
 		       text_at(port, "address"), number_at(port, "mtu"), number_at(port, "queues"),
 		       number_at(port, "rx_frames"), number_at(port, "tx_frames"),
 		       number_at(port, "rx_missed") + number_at(port, "rx_no_buffer"));
@@ -86,31 +66,23 @@ static void print_counters(const char *title, json_t *counters, bool even_zero)
 		puts("  none");
 }
 
+static void print_status(const json_t *status)
+{
+	print_node(status);
+	print_ports(json_object_get(status, "ports"));
+	print_cache(json_object_get(status, "cache"), json_object_get(status, "popularity"));
+	print_counters("Counters", json_object_get(status, "counters"), true);
+	print_counters("Drops", json_object_get(status, "drops"), false);
+}
+
 static bool show_status(const struct invocation *invocation, struct error *error)
 {
-	char *path = client_socket_path(invocation);
-	json_t *status = client_call(path, json_pack("{s:s}", "command", "status"), error);
-
-	free(path);
-	if (!status)
-		return false;
-	if (invocation->json) {
-		print_json(status);
-	} else {
-		print_node(status);
-		print_ports(json_object_get(status, "ports"));
-		print_cache(json_object_get(status, "cache"),
-		            json_object_get(status, "popularity"));
-		print_counters("Counters", json_object_get(status, "counters"), true);
-		print_counters("Drops", json_object_get(status, "drops"), false);
-	}
-	json_decref(status);
-	return true;
+	return client_show(invocation, CLIENT_REQUEST(invocation, NULL), print_status, error);
 }
 
 const struct command command_status = {
 	.name = "status",
 	.summary = "Show a running forwarder's state and counters",
-	.options = (const struct command_option[]){CONTROL_OPTION, {0}},
+	.options = CLIENT_OPTIONS(),
 	.run = show_status,
 };

@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <sched.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "control/config/sections.h"
@@ -128,6 +129,9 @@ static const struct field sections[] = {
 	{"ports", .read = config_read_ports},
 	{"faces", .read = config_read_faces},
 	{"routes", .read = config_read_routes},
+	{"strategies", .read = config_read_strategies},
+	{"regions", .read = config_read_regions},
+	{"rules", .read = config_read_rules},
 };
 
 static struct config defaults(void)
@@ -151,7 +155,8 @@ static struct config defaults(void)
 	};
 }
 
-bool config_load(struct config *config, const char *path, struct error *error)
+static bool load(struct config *config, const char *path, const struct config *started,
+                 struct error *error)
 {
 	struct document document;
 
@@ -162,10 +167,33 @@ bool config_load(struct config *config, const char *path, struct error *error)
 	bool valid = document_load(&document, path, error) &&
 	             FIELDS_READ(document_root(&document), sections, config, error);
 
+	if (valid)
+		config_note_spellings(config, document_root(&document), WORDS(sections));
+	if (valid && started)
+		valid = config_check_live(config, started, document_root(&document),
+		                          WORDS(sections), error);
 	document_free(&document);
 	if (!valid)
 		config_free(config);
 	return valid;
+}
+
+bool config_load(struct config *config, const char *path, struct error *error)
+{
+	return load(config, path, NULL, error);
+}
+
+bool config_reload(struct config *config, const struct config *started, struct error *error)
+{
+	struct stat file;
+
+	if (!started->path)
+		return fail(error, "the daemon has no file to read; start it with --config FILE");
+	/* A pipe would give nothing, or keep the control thread waiting. */
+	if (stat(started->path, &file) == 0 && !S_ISREG(file.st_mode))
+		return fail(error, "%s cannot be read twice; start the daemon with a regular file",
+		            QUOTE_PATH(started->path));
+	return load(config, started->path, started, error);
 }
 
 void config_free(struct config *config)
@@ -181,6 +209,14 @@ void config_free(struct config *config)
 		free(config->faces[i].name);
 	for (size_t i = 0; i < config->route_count; i++)
 		free((void *)config->routes[i].prefix.bytes);
+	for (size_t i = 0; i < config->strategy_count; i++)
+		free((void *)config->strategies[i].prefix.bytes);
+	for (size_t i = 0; i < config->region_count; i++)
+		free((void *)config->regions[i].bytes);
+	rules_free(config->rules);
+	free(config->strategies);
+	free(config->regions);
+	free(config->spellings);
 	free(config->path);
 	free(config->node);
 	free(config->cpus);

@@ -7,8 +7,9 @@
 #include "cache/scheme.h"
 #include "dataplane/faces/address.h"
 #include "dataplane/faces/port_spec.h"
+#include "dataplane/forwarder.h"
 #include "dataplane/sizes.h"
-#include "lookup/uri.h"
+#include "lookup/rules.h"
 
 /* `line` is where an item stands in the file, for errors found later. It is 0 for a default. */
 struct config_listener {
@@ -34,6 +35,12 @@ struct config_route {
 	struct name prefix; /* With TLV_SLACK after it. */
 	const struct config_face *face;
 	uint64_t cost;
+	unsigned line;
+};
+
+struct config_strategy {
+	struct name prefix; /* With TLV_SLACK after it. */
+	enum strategy strategy;
 	unsigned line;
 };
 
@@ -66,6 +73,13 @@ struct config {
 	size_t face_count;
 	struct config_route *routes;
 	size_t route_count;
+	struct config_strategy *strategies;
+	size_t strategy_count;
+	struct name *regions;
+	size_t region_count;
+	struct rules *rules; /* Compiled for the workers; NULL for none. The daemon takes them. */
+
+	uint64_t *spellings; /* A digest of each section as the file has it, for config_reload. */
 };
 
 /*
@@ -73,4 +87,9 @@ struct config {
  * nothing to free.
  */
 bool config_load(struct config *config, const char *path, struct error *error);
+/*
+ * Loads the file of `started` again, and also fails if it changes what only a restart can.
+ * `started` is the configuration with which the daemon started.
+ */
+bool config_reload(struct config *config, const struct config *started, struct error *error);
 void config_free(struct config *config);

@@ -8,21 +8,25 @@ struct draft {
 	const struct config *config;
 };
 
+bool config_check_remote(const struct address *remote, struct error *error)
+{
+	if (remote->transport == TRANSPORT_UNIX)
+		return fail(
+			error,
+			"a remote is udp://, tcp:// or ether://; a Unix socket goes in `listen`");
+	if (remote->transport != TRANSPORT_ETHER &&
+	    (address_is_any(remote) || address_is_multicast(remote)))
+		return fail(error, "the address is %s; give the peer's own",
+		            address_is_any(remote) ? "unspecified" : "multicast");
+	return true;
+}
+
 static bool read_remote(struct value value, void *object, struct error *error)
 {
 	struct address *remote = &((struct draft *)object)->face.remote;
 
-	if (!config_read_address(value, remote, error))
-		return false;
-	if (remote->transport == TRANSPORT_UNIX)
-		return value_fail(value, error,
-		                  "a remote is udp://, tcp:// or ether://; a Unix socket goes in "
-		                  "`listen`");
-	if (remote->transport != TRANSPORT_ETHER &&
-	    (address_is_any(remote) || address_is_multicast(remote)))
-		return value_fail(value, error, "the address is %s; give the peer's own",
-		                  address_is_any(remote) ? "unspecified" : "multicast");
-	return true;
+	return config_read_address(value, remote, error) &&
+	       (config_check_remote(remote, error) || value_blame(value, error));
 }
 
 static bool read_port(struct value value, void *object, struct error *error)

@@ -12,7 +12,6 @@ struct named_face {
 
 struct draft {
 	struct config_route route;
-	struct tlv_writer prefix;
 	struct named_face *faces; /* Sorted by name. */
 	size_t face_count;
 };
@@ -23,27 +22,37 @@ static int compare_names(const void *left, const void *right)
 	              ((const struct named_face *)right)->name);
 }
 
-static bool parse_prefix(const char *text, struct tlv_writer *writer, struct error *error)
+bool config_check_prefix(struct name prefix, struct error *error)
 {
 	static const uint8_t management[] = "\x08\x09localhost\x08\x03nfd";
 
-	writer->size = 0;
-	if (!uri_parse(text, writer, error))
-		return false;
-	if (name_depth(written_name(writer)) > NAME_MAX_PREFIX_DEPTH)
+	if (name_depth(prefix) > NAME_MAX_PREFIX_DEPTH)
 		return fail(error, "a prefix has at most %d components", NAME_MAX_PREFIX_DEPTH);
-	return !name_starts_with(written_name(writer),
-	                         (struct name){management, sizeof(management) - 1}) ||
+	return !name_starts_with(prefix, (struct name){management, sizeof(management) - 1}) ||
 	       fail(error, "/localhost/nfd is kept for the forwarder's own management");
+}
+
+bool config_read_prefix(struct value value, struct name *prefix, struct error *error)
+{
+	struct tlv_writer writer = {0};
+	const char *text;
+
+	if (!value_text(value, &text, error))
+		return false;
+	bool valid = uri_parse(text, &writer, error) &&
+	             config_check_prefix(written_name(&writer), error);
+
+	if (valid)
+		*prefix = (struct name){
+			memcpy(heap_zeroed(writer.size + TLV_SLACK), writer.bytes, writer.size),
+			writer.size};
+	tlv_writer_free(&writer);
+	return valid || fail_at(error, "%s", QUOTE(text)) || value_blame(value, error);
 }
 
 static bool read_prefix(struct value value, void *object, struct error *error)
 {
-	const char *text;
-
-	return value_text(value, &text, error) &&
-	       (parse_prefix(text, &((struct draft *)object)->prefix, error) ||
-	        fail_at(error, "%s", QUOTE(text)) || value_blame(value, error));
+	return config_read_prefix(value, &((struct draft *)object)->route.prefix, error);
 }
 
 static bool read_face(struct value value, void *object, struct error *error)
@@ -76,13 +85,12 @@ static bool read_each(struct value list, struct config *config, struct draft *dr
 {
 	for (struct items items = value_items(list); items_next(&items);) {
 		draft->route = (struct config_route){.line = value_line(items.item)};
-		if (!FIELDS_READ(items.item, fields, draft, error))
-			return false;
-		size_t size = draft->prefix.size;
-		uint8_t *bytes = memcpy(heap_zeroed(size + TLV_SLACK), draft->prefix.bytes, size);
 
-		draft->route.prefix = (struct name){bytes, size};
+		bool valid = FIELDS_READ(items.item, fields, draft, error);
+
 		config->routes[config->route_count++] = draft->route;
+		if (!valid)
+			return false;
 	}
 	return true;
 }
@@ -114,7 +122,6 @@ bool config_read_routes(struct value list, void *object, struct error *error)
 	bool valid = read_each(list, config, &draft, error);
 
 	free(draft.faces);
-	tlv_writer_free(&draft.prefix);
 	return valid && list_check_unique(list, config->routes, size, compare_routes,
 	                                  "prefix and face", error);
 }

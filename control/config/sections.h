@@ -16,6 +16,20 @@ value_reader config_read_listen, config_read_control, config_read_http;
 value_reader config_read_ports;
 value_reader config_read_faces;
 value_reader config_read_routes;
+value_reader config_read_rules, config_read_strategies, config_read_regions;
+
+/* Whether a face may lead there. */
+bool config_check_remote(const struct address *remote, struct error *error);
+/* Whether a route or a strategy may have this prefix. */
+bool config_check_prefix(struct name prefix, struct error *error);
+/* Such a prefix, with TLV_SLACK after it. The caller frees its bytes. */
+bool config_read_prefix(struct value value, struct name *prefix, struct error *error);
+
+/* restart.c. It notes how each of the sections is written, in config->spellings. */
+void config_note_spellings(struct config *config, struct value root, struct words sections);
+/* Refuses the first key that differs from `started`, and cannot change while the daemon runs. */
+bool config_check_live(const struct config *config, const struct config *started, struct value root,
+                       struct words sections, struct error *error);
 
 /* These are given a struct port_spec. The check is for keys that need `addresses`. */
 value_reader config_read_port_addresses, config_read_port_gateways;

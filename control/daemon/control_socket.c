@@ -32,7 +32,12 @@ static void free_call(struct call *call)
 	control->call_counts[call->privileged]--;
 	if (call->connection)
 		bufferevent_free(call->connection);
+	if (call->timer)
+		event_free(call->timer);
+	for (size_t i = 0; i < call->name_count; i++)
+		tlv_writer_free(&call->names[i]);
 	json_decref(call->request);
+	json_decref(call->result);
 	free(call);
 }
 
@@ -56,13 +61,19 @@ static int append(const char *bytes, size_t size, void *buffer)
 	return evbuffer_add(buffer, bytes, size);
 }
 
+static void write_line(struct call *call, const json_t *reply)
+{
+	json_dump_callback(reply, append, bufferevent_get_output(call->connection), JSON_COMPACT);
+	bufferevent_write(call->connection, "\n", 1);
+}
+
 static void answer(struct call *call, json_t *reply)
 {
 	call->is_awaited = false;
 	if (call->connection) {
-		json_dump_callback(reply, append, bufferevent_get_output(call->connection),
-		                   JSON_COMPACT);
-		bufferevent_write(call->connection, "\n", 1);
+		if (call->on_hang_up)
+			bufferevent_write(call->connection, &(uint32_t){0}, sizeof(uint32_t));
+		write_line(call, reply);
 		bufferevent_disable(call->connection, EV_READ);
 		bufferevent_setcb(call->connection, NULL, on_written, on_trouble, call);
 	} else {
@@ -88,6 +99,75 @@ void call_fail(struct call *call, const char *format, ...)
 	answer(call, json_pack("{s:o}", "error",
 	                       message ? message
 	                               : json_string("failed, for a reason that is not UTF-8")));
+}
+
+static void on_due(evutil_socket_t fd __rte_unused, short what __rte_unused, void *context)
+{
+	struct call *call = context;
+
+	call->resume(call);
+}
+
+void call_resume_after(struct call *call, uint64_t ns, void (*resume)(struct call *call))
+{
+	struct timeval wait = timeval_of(ns);
+
+	if (!call->timer)
+		call->timer = evtimer_new(call->daemon->events, on_due, call);
+	call->resume = resume;
+	event_add(call->timer, &wait);
+}
+
+void call_conclude(void *context, bool is_done)
+{
+	struct call *call = context;
+
+	if (is_done)
+		call_succeed(call, json_incref(call->result));
+	else
+		call_fail(call, "the daemon is stopping");
+}
+
+static void on_stream_event(struct bufferevent *connection, short what, void *context)
+{
+	struct call *call = context;
+
+	if (what != (BEV_EVENT_READING | BEV_EVENT_EOF))
+		on_trouble(connection, what, call);
+	call->on_hang_up(call->context);
+}
+
+static void discard_input(struct bufferevent *connection, void *context __rte_unused)
+{
+	evbuffer_drain(bufferevent_get_input(connection), SIZE_MAX);
+}
+
+void call_stream(struct call *call, void (*on_hang_up)(void *context), void *context)
+{
+	json_t *first = json_pack("{s:{}}", "result");
+
+	call->on_hang_up = on_hang_up;
+	call->context = context;
+	write_line(call, first);
+	json_decref(first);
+	/* Its reader may be a person with a pager. */
+	bufferevent_set_timeouts(call->connection, NULL, NULL);
+	bufferevent_set_max_single_write(call->connection, MIB);
+	bufferevent_setcb(call->connection, discard_input, NULL, on_stream_event, call);
+	bufferevent_enable(call->connection, EV_READ);
+}
+
+void call_send_chunk(struct call *call, const uint8_t *bytes, size_t size)
+{
+	if (!call->connection || size == 0)
+		return;
+	bufferevent_write(call->connection, &(uint32_t){size}, sizeof(uint32_t));
+	bufferevent_write(call->connection, bytes, size);
+}
+
+size_t call_backlog(const struct call *call)
+{
+	return call->connection ? evbuffer_get_length(bufferevent_get_output(call->connection)) : 0;
 }
 
 static void on_readable(struct bufferevent *connection, void *context)
@@ -173,6 +253,16 @@ bool control_socket_open(struct daemon *daemon, struct error *error)
 	return true;
 }
 
+/* The loop has stopped, so the client gets what its socket will take at once. */
+static void write_last_words(struct bufferevent *connection)
+{
+	struct evbuffer *output = bufferevent_get_output(connection);
+
+	evbuffer_unfreeze(output, true);
+	while (evbuffer_write(output, bufferevent_getfd(connection)) > 0)
+		continue;
+}
+
 void control_socket_close(struct daemon *daemon)
 {
 	struct control_socket *control = daemon->control;
@@ -181,8 +271,11 @@ void control_socket_close(struct daemon *daemon)
 
 	if (!control)
 		return;
-	TAILQ_FOREACH_SAFE(call, &control->calls, order, next)
+	TAILQ_FOREACH_SAFE(call, &control->calls, order, next) {
+		if (call->connection)
+			write_last_words(call->connection);
 		free_call(call);
+	}
 	acceptor_destroy(control->acceptor);
 	socket_unserve(control->fd, &control->address);
 	free(control);

@@ -6,11 +6,14 @@
 #include <sys/random.h>
 #include <time.h>
 
+#include "control/daemon/apply.h"
 #include "control/daemon/control_socket.h"
 #include "control/daemon/http.h"
 #include "control/daemon/log.h"
 #include "control/daemon/ports.h"
+#include "control/daemon/reload.h"
 #include "control/daemon/resources.h"
+#include "control/daemon/taps.h"
 #include "control/text/quote.h"
 
 /* How many bursts the control thread takes from a ring before its other work has a turn. */
@@ -124,14 +127,16 @@ static void wake_workers(void *context)
 
 static bool make_loop(struct daemon *daemon, struct error *error)
 {
-	const int stops[RTE_DIM(daemon->signals)] = {SIGTERM, SIGINT};
+	const int signals[RTE_DIM(daemon->signals)] = {SIGTERM, SIGINT, SIGHUP};
 
 	daemon->events = event_base_new();
 	if (!daemon->events)
 		return fail(error, "cannot make an event loop; raise ulimit -n");
 	signal(SIGPIPE, SIG_IGN);
-	for (size_t i = 0; i < RTE_DIM(stops); i++) {
-		daemon->signals[i] = evsignal_new(daemon->events, stops[i], on_stop, daemon);
+	for (size_t i = 0; i < RTE_DIM(signals); i++) {
+		daemon->signals[i] =
+			evsignal_new(daemon->events, signals[i],
+		                     signals[i] == SIGHUP ? reload_on_signal : on_stop, daemon);
 		event_add(daemon->signals[i], NULL);
 	}
 	daemon->timer = evtimer_new(daemon->events, on_timer, daemon);
@@ -156,8 +161,6 @@ static bool make_node(struct daemon *daemon, struct error *error)
 		return fail(error, "cannot get random bytes: %s", strerror(errno));
 	daemon->cores.clock = clock_start();
 	daemon->node = node_create(&plan, error);
-	if (daemon->node)
-		daemon->node->faces.idle_timeout_ns = config->face_idle_timeout_s * NS_PER_SECOND;
 	return daemon->node != NULL;
 }
 
@@ -178,55 +181,16 @@ static bool make_cores(struct daemon *daemon, struct error *error)
 	return true;
 }
 
-static bool add_faces(struct daemon *daemon, struct face_record **records, struct error *error)
+bool daemon_start(struct daemon *daemon, struct config *config, struct error *error)
 {
-	const struct config *config = daemon->config;
+	struct changes changes;
 
-	for (size_t i = 0; i < config->face_count; i++) {
-		const struct config_face *face = &config->faces[i];
-		const struct link_request request = {
-			.remote = face->remote,
-			.port = face->port ? &daemon->ports[face->port - config->ports] : NULL,
-			.vlan = face->vlan,
-			.mtu = face->mtu,
-			.persistency = FACE_PERMANENT,
-			.name = face->name};
-
-		records[i] = links_open(daemon, &request, error);
-		if (!records[i])
-			return daemon_blame(daemon, face->line, "faces", error);
-	}
-	return true;
-}
-
-static bool add_faces_and_routes(struct daemon *daemon, struct error *error)
-{
-	const struct config *config = daemon->config;
-	struct face_record **records =
-		heap_zeroed(config->face_count * sizeof(struct face_record *));
-	bool added = add_faces(daemon, records, error);
-
-	for (size_t i = 0; added && i < config->route_count; i++) {
-		const struct config_route *route = &config->routes[i];
-		const struct route_terms terms = {records[route->face - config->faces],
-		                                  ORIGIN_STATIC, route->cost, NEVER_NS,
-		                                  ROUTE_CHILD_INHERIT};
-
-		added = rib_add(&daemon->node->rib, route->prefix, &terms, error) ||
-		        daemon_blame(daemon, route->line, "routes", error);
-	}
-	free(records);
-	return added;
-}
-
-bool daemon_start(struct daemon *daemon, const struct config *config, struct error *error)
-{
-	*daemon = (struct daemon){.config = config};
+	*daemon = (struct daemon){.config = config, .started_with = config};
 	/* Ports take their hugepages before the tables, which can do without. */
 	if (!make_loop(daemon, error) || !resources_acquire(daemon, error) ||
 	    !ports_open(daemon, error) || !make_node(daemon, error) || !make_cores(daemon, error) ||
 	    !listeners_open(daemon, error) || !control_socket_open(daemon, error) ||
-	    !http_open(daemon, error) || !add_faces_and_routes(daemon, error))
+	    !http_open(daemon, error) || !apply_config(daemon, config, &changes, NULL, NULL, error))
 		return false;
 	/* Faces that connect at once are up before the first packet is forwarded. */
 	daemon_node(daemon);
@@ -245,7 +209,8 @@ void daemon_serve(struct daemon *daemon)
 
 static void free_loop(struct daemon *daemon)
 {
-	struct event *events[] = {daemon->timer, daemon->signals[0], daemon->signals[1]};
+	struct event *events[] = {daemon->timer, daemon->signals[0], daemon->signals[1],
+	                          daemon->signals[2]};
 
 	for (size_t i = 0; i < RTE_DIM(events); i++)
 		if (events[i])
@@ -258,6 +223,7 @@ void daemon_stop(struct daemon *daemon)
 {
 	if (daemon->is_running)
 		cores_stop(&daemon->cores);
+	taps_close(daemon);
 	if (daemon->node)
 		node_shut_down(daemon->node);
 	http_close(daemon);
@@ -271,4 +237,5 @@ void daemon_stop(struct daemon *daemon)
 	node_destroy(daemon->node);
 	resources_release(daemon);
 	free_loop(daemon);
+	reload_forget(daemon);
 }

@@ -11,7 +11,10 @@
 #include "dataplane/runtime/core.h"
 
 struct daemon {
-	const struct config *config;
+	const struct config *config; /* The one in force: one of the next two. */
+	const struct config *started_with;
+	struct config *reloaded; /* Its own. NULL until a reload. */
+	size_t command_rules;    /* How many of the first rules in force came from commands. */
 	struct event_base *events;
 	struct node *node;
 	struct cores cores;
@@ -30,13 +33,15 @@ struct daemon {
 	size_t listener_count;
 	struct control_socket *control;
 	struct evhttp *http;
+	struct taps *taps; /* NULL unless a capture runs. */
 
-	struct event *timer, *bell, *signals[2];
+	struct event *timer, *bell, *signals[3];
 	bool has_eal, is_running;
 };
 
-/* Starts serving. It borrows the configuration. After a failure, it is still to be stopped. */
-bool daemon_start(struct daemon *daemon, const struct config *config, struct error *error);
+/* Starts serving. It borrows the configuration, and takes its rules. After a failure, it is still
+ * to be stopped. */
+bool daemon_start(struct daemon *daemon, struct config *config, struct error *error);
 /* Returns on SIGTERM or SIGINT. */
 void daemon_serve(struct daemon *daemon);
 void daemon_stop(struct daemon *daemon);

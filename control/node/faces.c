@@ -48,6 +48,20 @@ struct face_record *faces_get(const struct faces *faces, uint64_t id)
 	return record && record->face->id == id ? record : NULL;
 }
 
+static bool is_called(const struct face_record *record, const char *name)
+{
+	return record->name && strcmp(record->name, name) == 0;
+}
+
+struct face_record *faces_named(const struct faces *faces, const char *name)
+{
+	struct face_record *record = TAILQ_FIRST(&faces->all);
+
+	while (record && !is_called(record, name))
+		record = TAILQ_NEXT(record, order);
+	return record;
+}
+
 static uint32_t next_id(struct faces *faces)
 {
 	do
@@ -139,6 +153,25 @@ void faces_set_persistency(struct faces *faces, struct face_record *record,
 	faces->unbidden += face_can_idle(record);
 	/* No count equals this, so its idle time starts again. */
 	record->heard_bytes = UINT64_MAX;
+}
+
+bool faces_set_name(struct face_record *record, const char *name)
+{
+	if (is_called(record, name))
+		return false;
+	free(record->name);
+	record->name = heap_text(name);
+	return true;
+}
+
+bool faces_limit_mtu(struct face_record *record, uint64_t mtu)
+{
+	uint16_t wanted = mtu && mtu < record->link_mtu ? (uint16_t)mtu : record->link_mtu;
+
+	if (!record->link_mtu || wanted == record->face->mtu)
+		return false;
+	RELAXED_STORE(record->face->mtu, wanted);
+	return true;
 }
 
 static uint64_t bytes_heard(const struct faces *faces, const struct face_record *record)

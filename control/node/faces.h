@@ -36,6 +36,7 @@ struct face_record {
 	bool privileged; /* Its application may change more than its own prefixes. */
 	/* A command is making it, and has yet to say that it exists. */
 	bool is_tentative;
+	bool is_configured; /* The configuration file states it. */
 	uint16_t
 		link_mtu; /* The most that its MTU may be set to; 0 for a stream, which has none. */
 	const char *failure; /* Why its link last failed, or NULL. Static text. */
@@ -83,7 +84,12 @@ void faces_set_up(struct faces *faces, struct face_record *record, bool up);
 void faces_set_persistency(struct faces *faces, struct face_record *record,
                            enum persistency persistency);
 
+/* These two return whether it changed. An MTU of 0, or above the link's, gives the link's. */
+bool faces_set_name(struct face_record *record, const char *name);
+bool faces_limit_mtu(struct face_record *record, uint64_t mtu);
+
 struct face_record *faces_get(const struct faces *faces, uint64_t id);
+struct face_record *faces_named(const struct faces *faces, const char *name);
 
 /* Whether it is removed once it has been idle for idle_timeout_ns. */
 static inline bool face_can_idle(const struct face_record *record)

@@ -207,6 +207,15 @@ bool sweep_start(struct node *node, const struct sweep_request *request, sweep_d
 	return true;
 }
 
+void sweep_resize(struct node *node, size_t entries, change_done *done, void *context)
+{
+	struct sweep *sweep = add_sweep(node, context);
+
+	sweep->errand.task.step = trim;
+	sweep->changed = done;
+	sweep->capacity = node->cache_capacity = entries;
+}
+
 bool sweep_to_capacity(struct node *node, size_t entries, change_done *done, void *context,
                        struct error *error)
 {
@@ -217,11 +226,7 @@ bool sweep_to_capacity(struct node *node, size_t entries, change_done *done, voi
 			COUNT_TEXT(node->cache_room));
 	if (!errands_have_room(node, error))
 		return false;
-	struct sweep *sweep = add_sweep(node, context);
-
-	sweep->errand.task.step = trim;
-	sweep->changed = done;
-	sweep->capacity = node->cache_capacity = entries;
+	sweep_resize(node, entries, done, context);
 	return true;
 }
 

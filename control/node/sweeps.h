@@ -49,6 +49,8 @@ typedef void change_done(void *context, bool is_done);
  */
 bool sweep_to_capacity(struct node *node, size_t entries, change_done *done, void *context,
                        struct error *error);
+/* The same, for a caller that has checked the size and errands_have_room. */
+void sweep_resize(struct node *node, size_t entries, change_done *done, void *context);
 
 /* Makes what is stored obey the published rules. `done` may be NULL. */
 void sweep_by_rules(struct node *node, change_done *done, void *context);

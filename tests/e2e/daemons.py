@@ -60,6 +60,10 @@ class Daemon:
         self.keys.update(keys)
         self.config_path.write_text(json.dumps(self.keys, indent=1))
 
+    def line_of(self, text):
+        """The number of the configuration's first line that holds the text."""
+        return self.config_path.read_text().partition(text)[0].count("\n") + 1
+
     def start(self):
         with open(self.folder / "log", "w") as log:
             self.process = subprocess.Popen([*self.wrapper, LARDER, "run", "-c", self.config_path],
