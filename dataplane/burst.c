@@ -47,6 +47,17 @@ static bool reassemble(struct worker *worker, struct job *job)
 	return true;
 }
 
+/*
+ * Only management answers in its own name. Otherwise an application that serves /localhost could
+ * answer a CanBePrefix Interest with such Data, which would then be cached and satisfy commands.
+ */
+static bool may_use_localhost(const struct job *job)
+{
+	return job->face->local &&
+	       (job->kind != PACKET_DATA || job->face->id == FACE_MANAGEMENT ||
+	        !name_starts_with(hashed_name_view(&job->packet.name), management_prefix()));
+}
+
 /* Parses and counts the job's frame. Returns false if that is the end of it here. */
 static inline bool receive(struct worker *worker, struct job *job)
 {
@@ -79,7 +90,7 @@ static inline bool receive(struct worker *worker, struct job *job)
 	}
 	if (is_new)
 		count_on_face(worker, job->face, arrival_counter(job->kind), 1);
-	if (unlikely(name_scope(&job->packet.name) == SCOPE_LOCALHOST && !job->face->local)) {
+	if (unlikely(name_scope(&job->packet.name) == SCOPE_LOCALHOST && !may_use_localhost(job))) {
 		worker_drop(worker, job->frame, COUNT_DROP_SCOPE);
 		return false;
 	}

@@ -46,7 +46,8 @@
 	X(DROP_REASSEMBLY, "reassembly",                                                         \
 	  "A repeated or inconsistent piece, or a packet given up unfinished")                   \
 	X(DROP_HOP_LIMIT, "hop_limit", "An Interest with no hops left")                          \
-	X(DROP_SCOPE, "scope", "A /localhost packet from a remote face")                         \
+	X(DROP_SCOPE, "scope",                                                                   \
+	  "A /localhost packet from a remote face, or /localhost/nfd Data from an application")  \
 	X(DROP_LOCAL_FIELD, "local_field",                                                       \
 	  "NextHopFaceId from a face that has not enabled local fields")                         \
 	X(DROP_DENIED, "denied",                                                                 \

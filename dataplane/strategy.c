@@ -16,9 +16,11 @@ static const struct fib_entry *route_by_hint(const struct forwarder *forwarder,
 	    !packet_next_hint(interest, &cursor, &name))
 		return fib_match(&forwarder->fib, &interest->name);
 	do {
-		const struct fib_entry *route = name_hash(&forwarder->key, name, &hashed)
-		                                        ? fib_match(&forwarder->fib, &hashed)
-		                                        : NULL;
+		/* Nor does a hint lead to them, or anyone could fill management's queue. */
+		bool is_usable = name_hash(&forwarder->key, name, &hashed) &&
+		                 name_scope(&hashed) != SCOPE_LOCALHOST;
+		const struct fib_entry *route =
+			is_usable ? fib_match(&forwarder->fib, &hashed) : NULL;
 
 		if (route)
 			return route;

@@ -24,6 +24,7 @@ foreach name : [
   'cache/tally',
   'control/config',
   'control/errands',
+  'control/nfd',
   'control/text_document',
   'control/text_file',
   'control/text_words',

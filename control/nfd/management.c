@@ -192,7 +192,7 @@ void management_receive(struct management *management, const uint8_t *frame, siz
 	                      .name = {interest.name.bytes, interest.name.key_size},
 	                      .from = faces_get(&node->faces, interest.link.fields.incoming_face)};
 
-	/* A forwarding hint can bring any name here, from any face. */
+	/* An operator's route, or NextHopFaceId, can bring any name here, from any face. */
 	if (order.from && order.from->face->local &&
 	    name_starts_with(order.name, management_prefix()))
 		dispatch(&order);

@@ -72,6 +72,8 @@ static void assert_defaults(struct config config)
 	assert_memory_equal(&config.sizes, &sizes, sizeof(sizes));
 	assert_string_equal(config.scheme.scheme->name, "pepc");
 	assert_true(config.hugepages && config.default_listeners);
+	assert_int_equal(config.face_idle_timeout_s, 600);
+	assert_int_equal(config.admin_group, (gid_t)-1);
 	assert_false(config.busy_poll || config.cpus || config.control || config.http);
 	assert_int_equal(config.eal_count + config.listener_count + config.port_count +
 	                         config.face_count + config.route_count,
@@ -89,6 +91,18 @@ static void no_file_an_empty_file_and_nulls_give_the_defaults(void **state __rte
 	assert_defaults(config);
 	assert_defaults(load(""));
 	assert_defaults(load("node:\nlisten:\ncache: {bytes: ~}\nlimits:\nroutes:\nhttp: off"));
+}
+
+static void admin_group_is_a_known_name_or_a_number(void **state __rte_unused)
+{
+	struct config config = load("admin_group: root");
+
+	assert_int_equal(config.admin_group, 0);
+	config_free(&config);
+	assert_accepted("admin_group: 4294967294");
+	assert_refused("admin_group: 4294967295", "admin_group: ");
+	assert_refused("admin_group: no-such-group", "there is no group \"no-such-group\"");
+	assert_refused("face_idle_timeout_s: 0", "face_idle_timeout_s: ");
 }
 
 static void every_plain_key_reaches_its_field(void **state __rte_unused)
@@ -290,13 +304,13 @@ static void a_udp_face_on_a_ports_subnet_uses_that_port(void **state __rte_unuse
 {
 	struct config config = load(
 		IP_PORT("addresses: [192.0.2.1/25, 'fe80::1/64']") "faces:\n- {name: a, remote: "
-	                                                           "'udp://192.0.2.126'}\n"
+								   "'udp://192.0.2.126'}\n"
 								   "- {name: b, remote: "
-	                                                           "'udp://192.0.2.129'}\n"
+								   "'udp://192.0.2.129'}\n"
 								   "- {name: c, remote: "
-	                                                           "'tcp://192.0.2.126'}\n"
+								   "'tcp://192.0.2.126'}\n"
 								   "- {name: d, remote: "
-	                                                           "'udp://[fe80::2%lo]'}\n");
+								   "'udp://[fe80::2%lo]'}\n");
 
 	assert_int_equal(config.ports[0].spec.ip.udp_port, 6363);
 	assert_ptr_equal(config.faces[0].port, &config.ports[0]);
@@ -391,6 +405,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(no_file_an_empty_file_and_nulls_give_the_defaults),
+		cmocka_unit_test(admin_group_is_a_known_name_or_a_number),
 		cmocka_unit_test(every_plain_key_reaches_its_field),
 		cmocka_unit_test(sizes_are_refused_just_past_their_limits),
 		cmocka_unit_test(cpus_and_eal_arguments_come_one_to_an_item),
