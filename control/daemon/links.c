@@ -69,6 +69,20 @@ static struct face datagram_face(const struct listener *listener, const struct a
 	return face;
 }
 
+/* A socket of the face's own has no address until it has connected. */
+static void describe_source(const struct listener *listener, const struct address *remote,
+                            char uri[ADDRESS_TEXT_SIZE])
+{
+	struct address source = {.transport = remote->transport,
+	                         .any.sa_family = remote->any.sa_family};
+
+	if (listener)
+		source = address_is_any(&listener->address)
+		                 ? socket_source_towards(remote, &listener->address)
+		                 : listener->address;
+	address_format(&source, uri);
+}
+
 /* `listener` is the UDP socket to share, if any. */
 static struct face_record *open_face(struct daemon *daemon, const struct link_request *request,
                                      const struct listener *listener, struct error *error)
@@ -81,8 +95,6 @@ static struct face_record *open_face(struct daemon *daemon, const struct link_re
 	                         .local_uri = local,
 	                         .persistency = request->persistency,
 	                         .is_tentative = request->is_tentative};
-	struct address unbound = {.transport = request->remote.transport,
-	                          .any.sa_family = request->remote.any.sa_family};
 
 	if (request->port || request->remote.transport == TRANSPORT_ETHER) {
 		if (!port_faces_plan(link, request, &plan.face, local, error)) {
@@ -93,7 +105,7 @@ static struct face_record *open_face(struct daemon *daemon, const struct link_re
 		plan.face = request->remote.transport == TRANSPORT_UDP
 		                    ? datagram_face(listener, &request->remote)
 		                    : stream_face(&request->remote);
-		address_format(listener ? &listener->address : &unbound, local);
+		describe_source(listener, &request->remote, local);
 		link->is_dialled = !listener;
 	}
 	plan.link_mtu = plan.face.outlet == OUTLET_STREAM ? 0 : plan.face.mtu;

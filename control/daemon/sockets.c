@@ -211,20 +211,28 @@ void acceptor_destroy(struct acceptor *acceptor)
 	free(acceptor);
 }
 
+struct address socket_source_towards(const struct address *remote, const struct address *local)
+{
+	struct address chosen = {.transport = TRANSPORT_UDP,
+	                         .any.sa_family = remote->any.sa_family};
+	/* Connecting a UDP socket only asks the routing table. */
+	int fd = socket_dial(remote);
+
+	if (fd >= 0) {
+		chosen = socket_local_address(fd, TRANSPORT_UDP);
+		close(fd);
+	}
+	/* The port lies at the same place in both families. */
+	chosen.ip4.sin_port = local->ip4.sin_port;
+	return chosen;
+}
+
 bool socket_would_use(const struct address *remote, const struct address *local)
 {
 	if (address_is_loopback(remote) || address_is_loopback(local))
 		return address_is_loopback(remote) && address_is_loopback(local);
 
-	/* Connecting a UDP socket only asks the routing table. */
-	int fd = socket_dial(remote);
+	struct address chosen = socket_source_towards(remote, local);
 
-	if (fd < 0)
-		return false;
-	struct address chosen = socket_local_address(fd, TRANSPORT_UDP);
-
-	close(fd);
-	/* The port lies at the same place in both families. */
-	chosen.ip4.sin_port = local->ip4.sin_port;
 	return address_equal(&chosen, local);
 }

@@ -17,6 +17,8 @@ int socket_dial(const struct address *remote);
 void socket_tune(int fd, const struct address *address);
 
 struct address socket_local_address(int fd, enum transport transport);
+/* The host address from which UDP to `remote` would leave, or any, with the port of `local`. */
+struct address socket_source_towards(const struct address *remote, const struct address *local);
 /* Whether UDP to `remote` would leave from the host address of `local`. */
 bool socket_would_use(const struct address *remote, const struct address *local);
 

@@ -68,7 +68,8 @@ def test_query_finds_the_faces_that_meet_every_criterion(start, station):
     admin, over_tcp = daemon.connect(), own_face(daemon.connect(daemon.tcp))
     uri = uri_of(station)
     udp = succeed(admin, "faces/create", uri=uri)["face"]
-    for criteria, found in [({"face": udp}, {udp}), ({"uri": uri}, {udp}), ({"uri": uri[:-1]}, set()),
+    for criteria, found in [({"face": udp}, {udp}), ({"uri": uri}, {udp}),
+                            ({"uri": uri[:-1]}, set()),
                             ({"scheme": "tcp4"}, {over_tcp}), ({"scheme": "tcp"}, set()),
                             ({"local_uri": canonical(daemon.tcp)}, {over_tcp}),
                             ({"scope": 0}, {udp}), ({"persistency": PERSISTENT}, {udp}),
@@ -110,11 +111,33 @@ def test_udp_face_needs_no_listener_unlike_in_nfd(start, scratch, station):
     fetch_through(admin, Peer(station), "/p/a")
 
 
+def test_face_on_a_wildcard_listener_names_the_address_that_it_uses(namespace, start, scratch):
+    near, _ = join(namespace(), namespace())
+    near.add_address("192.0.2.1/24")
+    unix = f"unix://{scratch()}/nfd.sock"
+    admin = start(wrapper=near.namespace.wrapper, listen=[unix, "udp://0.0.0.0"]).connect(unix)
+    body = succeed(admin, "faces/create", uri="udp4://192.0.2.2:6363")
+    assert body["local_uri"] == b"udp4://192.0.2.1:6363"
+
+
+def test_accepted_connection_made_permanent_outlives_its_loss(start):
+    daemon = start()
+    admin, far = daemon.connect(), daemon.connect(daemon.tcp)
+    face, uri = own_face(far), uri_of(far.socket)
+    subscriber = Subscriber(daemon.connect())
+    succeed(admin, "faces/update", face=face, persistency=PERMANENT)
+    far.close()
+    while (kind := subscriber.next_about(uri)["kind"]) == CREATED:
+        pass
+    assert kind == DOWN and face in faces(admin)
+
+
 def test_tcp_face_is_answered_once_connected_with_the_settings_asked(larder, server):
     admin = larder.connect()
     settings = {"flags": LOCAL_FIELDS, "persistency": PERMANENT, "marking_interval": 7,
                 "congestion_threshold": 9}
-    body = succeed(admin, "faces/create", uri=uri_of(server), mask=LOCAL_FIELDS | MARKING, **settings)
+    body = succeed(admin, "faces/create", uri=uri_of(server), mask=LOCAL_FIELDS | MARKING,
+                   **settings)
     far = accept(larder, server)
     assert body.items() >= settings.items()
     assert body["local_uri"].decode() == "tcp4://%s:%d" % far.socket.getpeername()
@@ -182,14 +205,16 @@ def test_update_changes_only_what_it_names(start, station):
         assert succeed(admin, "faces/update", face=face, **change) == expected
     assert succeed(admin, "faces/update", face=face, flags=0, mask=LOCAL_FIELDS) == expected
     expected.update(flags=0, mtu=8800)
-    assert succeed(admin, "faces/update", face=face, flags=0, mask=MARKING, mtu=2**64 - 1) == expected
+    assert succeed(admin, "faces/update", face=face, flags=0, mask=MARKING,
+                   mtu=2**64 - 1) == expected
 
 
 def test_update_with_an_invalid_part_names_it_and_changes_nothing(start, station):
     admin = start().connect()
     face = succeed(admin, "faces/create", uri=uri_of(station))["face"]
     invalid = {"flags": LOCAL_FIELDS, "mask": LOCAL_FIELDS, "mtu": 63}
-    assert admin.command("faces/update", face=face, persistency=PERMANENT, **invalid) == (409, invalid)
+    assert admin.command("faces/update", face=face, persistency=PERMANENT,
+                         **invalid) == (409, invalid)
     assert succeed(admin, "faces/update", face=face) == {**DEFAULTS, "face": face}
     for unfit_for_unix in ({"persistency": PERMANENT}, {"mtu": 1000}):
         assert admin.command("faces/update", **unfit_for_unix) == (409, unfit_for_unix)

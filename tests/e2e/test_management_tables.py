@@ -44,6 +44,7 @@ def test_child_inherit_reaches_down_as_far_as_a_capture(start):
     until_hops(top, "/a/b/c", [(top.face, 1), (middle.face, 3), (low.face, 4)])
     middle.register("/a/b", cost=3, flags=CHILD_INHERIT | CAPTURE)
     until_hops(top, "/a/b/c", [(middle.face, 3), (low.face, 4)])
+    # NFD's FIB stays as it was here, though its rules say otherwise.
     middle.close()
     until_hops(top, "/a/b/c", [(top.face, 1), (low.face, 4)])
 
@@ -131,8 +132,10 @@ def fill_cache(daemon, names):
 def test_cs_info_counts_entries_and_hits(larder):
     _, consumer = fill_cache(larder, ["/p/a", "/p/b"])
     consumer.ask("/p/a")
+    # NFD would also count its own responses, which it caches.
     info = cs_info(consumer)
-    assert list(info.items())[:4] == [("capacity", 65536), ("flags", 3), ("entries", 2), ("hits", 1)]
+    assert list(info.items())[:4] == [("capacity", 65536), ("flags", ADMIT | SERVE),
+                                      ("entries", 2), ("hits", 1)]
     assert info["misses"] >= 2
 
 
@@ -148,7 +151,8 @@ def test_cs_erase_takes_a_prefix_and_a_count(larder):
 
 def test_cs_config_sets_capacity_admission_and_serving(larder):
     producer, consumer = fill_cache(larder, ["/p/a"])
-    assert succeed(consumer, "cs/config", flags=0, mask=SERVE) == {"capacity": 65536, "flags": ADMIT}
+    assert succeed(consumer, "cs/config", flags=0, mask=SERVE) == {
+        "capacity": 65536, "flags": ADMIT}
     fetch_through(consumer, producer, "/p/a")
     assert succeed(consumer, "cs/config", flags=SERVE, mask=ADMIT | SERVE)["flags"] == SERVE
     assert consumer.ask("/p/a").kind == T.DATA
