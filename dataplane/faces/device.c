@@ -201,10 +201,11 @@ const char *device_advice(const struct port_spec *spec)
 {
 	switch (spec->driver) {
 	case DRIVER_AF_PACKET:
-		return "run as root, or with CAP_NET_RAW and CAP_IPC_LOCK";
+		return "run as root, or with CAP_NET_RAW, CAP_NET_ADMIN and CAP_IPC_LOCK";
 	case DRIVER_AF_XDP:
-		return "run as root, or with CAP_NET_RAW, CAP_NET_ADMIN, CAP_BPF and CAP_IPC_LOCK, "
-		       "on an interface that has no other XDP program; or use `driver: af_packet`";
+		return "run as root, or with CAP_NET_RAW, CAP_NET_ADMIN, CAP_SYS_ADMIN and "
+		       "CAP_IPC_LOCK, on an interface that has native XDP and no other XDP "
+		       "program; or use `driver: af_packet`";
 	case DRIVER_MEMIF:
 		return "check `args`, and that this user may create the socket";
 	default:

@@ -39,6 +39,8 @@ bool interface_find(struct interface *interface, const char *name, struct error 
 		return fail(error,
 		            "%s is not an Ethernet interface; reach it with `listen` and udp://",
 		            name);
+	interface->is_promiscuous =
+		ask(name, SIOCGIFFLAGS, &request) && request.ifr_flags & IFF_PROMISC;
 	request.ifr_data = (void *)&channels;
 	if (ask(name, SIOCETHTOOL, &request)) {
 		interface->paired_queues = channels.combined_count;

@@ -13,6 +13,7 @@
 struct interface {
 	char name[IF_NAMESIZE]; /* Empty for a port that has none. */
 	unsigned mtu;
+	bool is_promiscuous;
 	/* Queues that receive and send, and those that only receive. Both are 0 if it does not say.
 	 */
 	unsigned paired_queues, lone_queues;

@@ -35,7 +35,7 @@ bool ip_is_unicast(const struct ip_address *address)
 {
 	uint8_t first = address->bytes[0];
 
-	/* IPv6's ::/8 has the unspecified, loopback and IPv4-mapped addresses. */
+	/* IPv6's ::/16 has the unspecified, loopback and IPv4-mapped addresses. */
 	if (address->family == AF_INET6)
 		return first != 0xff && (first != 0 || address->bytes[1] != 0);
 	return first != 0 && first != IN_LOOPBACKNET && first < 224;

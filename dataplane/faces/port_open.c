@@ -154,6 +154,10 @@ static bool start(struct port *port, const struct port_spec *spec, unsigned work
 	if (!port->pool || !set_up_queues(port, spec, error))
 		return false;
 
+	/* Starting a device gives its interface the mode that DPDK remembers. */
+	if (port->interface.is_promiscuous)
+		rte_eth_promiscuous_enable(port->id);
+
 	int status = rte_eth_dev_start(port->id);
 
 	/* A memif client's server may come later. */
@@ -187,10 +191,9 @@ bool port_open(struct port *port, const struct port_spec *spec, unsigned index, 
 		return true;
 	eal_log_explain(error);
 	interface_release(&port->interface);
-	if (attached && !port->is_abandoned) {
+	if (attached && !port->is_abandoned)
 		rte_eth_dev_close(port->id);
-		pool_destroy(port->pool);
-	}
+	pool_destroy(port->pool);
 	return false;
 }
 

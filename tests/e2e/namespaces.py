@@ -67,6 +67,17 @@ class Interface:
     def is_up(self):
         return "state UP" in self.namespace.ip(f"link show {self.name}")
 
+    def macvlan(self, name, mac):
+        """An interface on top of this one. Unlike a veth, it filters frames as a NIC does."""
+        try:
+            self.namespace.ip(f"link add link {self.name} name {name} address {mac} type macvlan")
+        except subprocess.CalledProcessError:
+            pytest.skip("this kernel has no macvlan")
+        made = Interface(self.namespace, name, mac)
+        made.set("addrgenmode none")
+        made.set("up")
+        return made
+
     def takes_all_multicast(self):
         """The flag that the kernel gives the device's filter, which `ip link` does not show."""
         flags = subprocess.check_output(

@@ -1,5 +1,7 @@
 """What the tests of DPDK ports share."""
 import hashlib
+import os
+import pathlib
 import random
 
 import pytest
@@ -10,6 +12,9 @@ from wire import T
 
 NDN_ETHERTYPE = 0x8624
 NDN_GROUP = "01:00:5e:00:17:aa"
+
+os.environ["LSAN_OPTIONS"] = (f"suppressions='{pathlib.Path(__file__).with_name('leaks.txt')}':"
+                              + os.environ.get("LSAN_OPTIONS", ""))
 
 each_driver = pytest.mark.parametrize("driver", ["af_packet", "af_xdp"])
 

@@ -138,6 +138,14 @@ def test_af_xdp_gives_the_interface_back_when_it_stops(namespace, start):
     assert "xdp" not in near.namespace.ip("link show eth0")
 
 
+@each_driver
+def test_promiscuous_interface_stays_so(namespace, start, driver):
+    near, _ = join(namespace(), namespace())
+    near.set("promisc on")
+    start_on(start, near, driver).stop()
+    assert "PROMISC" in near.namespace.ip("link show eth0")
+
+
 def cpu_seconds(process):
     fields = pathlib.Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")

@@ -16,8 +16,9 @@ def refusal(scratch):
                         f"ports:\n  - {{name: p, {port}}}\n")
         result = run_larder("run", "-c", path, wrapper=wrapper)
         assert result.returncode == 1 and "ready" not in result.stdout, result.stderr
-        assert re.match(rf"(larder: )?{path}:5: ports", result.stderr), result.stderr
-        assert "never returned" not in result.stderr
+        assert f"larder: {path}:5: ports" in result.stderr, result.stderr
+        assert not re.search("never returned|Sanitizer|runtime error", result.stderr), \
+            result.stderr
         return result.stderr
 
     return run
@@ -40,9 +41,15 @@ def test_unsuitable_interface_is_refused(interface, refusal, driver, keys, advic
 
 
 @each_driver
-def test_missing_privilege_is_named(interface, refusal, driver):
-    wrapper = (*interface.namespace.wrapper, "setpriv", "--bounding-set=-all", "--inh-caps=-all")
-    assert "CAP_NET_RAW" in refusal(f"driver: {driver}, device: eth0", wrapper)
+def test_missing_privileges_are_named_and_are_enough(interface, refusal, start, driver):
+    def only(capabilities):
+        kept = "".join(f",+{each.lower()}" for each in capabilities)
+        return (*interface.namespace.wrapper, "setpriv", f"--bounding-set=-all{kept}",
+                "--inh-caps=-all")
+
+    named = re.findall(r"CAP_(\w+)", refusal(f"driver: {driver}, device: eth0", only([])))
+    daemon = start(wrapper=only(named), ports=[{"driver": driver, "device": "eth0"}])
+    assert daemon.status()["ports"][0]["up"]
 
 
 @each_driver
@@ -67,6 +74,11 @@ def test_addresses_that_the_interface_cannot_serve_are_refused(interface, refusa
     port, wrapper = "driver: af_packet, device: eth0, addresses: ", interface.namespace.wrapper
     assert "the kernel has 192.0.2.1 too" in refusal(port + "192.0.2.1/24", wrapper)
     assert "raise it to 1280" in refusal(port + "'2001:db8::1/64', mtu: 1279", wrapper)
+
+
+def test_af_xdp_refuses_an_interface_without_native_xdp(interface, refusal):
+    interface.macvlan("mac0", "02:00:00:00:cc:01")
+    assert "native XDP" in refusal("driver: af_xdp, device: mac0", interface.namespace.wrapper)
 
 
 def test_af_xdp_refuses_a_jumbo_mtu(interface, refusal):

@@ -26,6 +26,15 @@ def test_interface_lets_multicast_in_only_while_the_daemon_runs(namespace, start
     assert not near.takes_all_multicast()
 
 
+def test_group_is_heard_through_a_device_that_filters_multicast(namespace, start):
+    lower, far = join(namespace(), namespace())
+    near = lower.macvlan("mac0", "02:00:00:00:cc:01")
+    daemon = start_on(start, near, "af_packet", faces=[GROUP_FACE])
+    producer = daemon.producer("/p")
+    far.raw_socket(0).send(ethernet(NDN_GROUP, far.mac, wire.interest("/p/a")))
+    producer.receive(T.INTEREST, "/p/a")
+
+
 def test_pieces_from_two_stations_of_a_group_are_kept_apart(namespace, start):
     near, far = join(namespace(), namespace())
     daemon = start_on(start, near, "af_packet", faces=[GROUP_FACE])
