@@ -5,6 +5,8 @@
 
 /* Interests that differ only in their digest share a key, and must not crowd its buckets. */
 #define MAX_ENTRIES_PER_KEY 32
+/* How many entries an Interest that finds the PIT full may look through for an abandoned one. */
+#define RECLAIM_REACH 8
 
 static inline uint8_t *interest_bytes(const struct job *job)
 {
@@ -249,6 +251,28 @@ static inline struct pit_entry *record_downstream(struct worker *worker, const s
 	return entry;
 }
 
+static bool is_abandoned(const struct worker *worker, const struct pit_entry *entry)
+{
+	for (const struct pit_in *in = &entry->in; in; in = pit_next_in(&worker->pit, in))
+		if (waiting_face(worker, in))
+			return false;
+	return true;
+}
+
+/* An Interest may live for days, and a face that has closed must not hold the PIT for that long. */
+static bool reclaim_entries(struct worker *worker, const struct pit_entry *keep)
+{
+	uint32_t before = worker->pit.count;
+
+	for (unsigned i = 0; i < RECLAIM_REACH; i++) {
+		struct pit_entry *entry = pit_visit(&worker->pit);
+
+		if (entry && entry != keep && is_abandoned(worker, entry))
+			give_up_entry(worker, entry);
+	}
+	return worker->pit.count < before;
+}
+
 static inline void send_upstream(struct worker *worker, struct job *job, struct pit_entry *entry,
                                  const struct choice *choice)
 {
@@ -310,6 +334,8 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 	}
 	struct pit_entry *entry = record_downstream(worker, job, match);
 
+	if (unlikely(!entry) && reclaim_entries(worker, match->entry))
+		entry = record_downstream(worker, job, match);
 	if (unlikely(!entry)) {
 		refuse(worker, job, COUNT_DROP_PIT_FULL, NACK_CONGESTION);
 		return;

@@ -19,12 +19,6 @@ static void set_nonce(struct refused *refused, uint32_t nonce)
 	memcpy(refused->wire + refused->interest.nonce_at, &nonce, sizeof(nonce));
 }
 
-static struct face *waiting_face(const struct worker *worker, const struct pit_in *in)
-{
-	return in->expiry_ns > worker->now_ns ? face_get(&worker->forwarder->faces, in->face)
-	                                      : NULL;
-}
-
 static void nack_downstream(struct worker *worker, struct refused *refused, struct pit_in *in,
                             uint8_t reason)
 {

@@ -28,6 +28,13 @@ static inline void hand_off(struct worker *worker, struct rte_mbuf *frame, unsig
 	courier_put(&worker->handoffs, owner, frame);
 }
 
+/* The face, unless it has closed or its Interest has expired. */
+static inline struct face *waiting_face(const struct worker *worker, const struct pit_in *in)
+{
+	return in->expiry_ns > worker->now_ns ? face_get(&worker->forwarder->faces, in->face)
+	                                      : NULL;
+}
+
 /* Ends an entry that got no Data. */
 void give_up_entry(struct worker *worker, struct pit_entry *entry);
 void bury_nonces(struct worker *worker, struct pit_entry *entry);

@@ -172,10 +172,17 @@ void pit_erase(struct pit *pit, struct pit_entry *entry)
 	wheel_remove(pit, entry);
 	release_records(pit, entry);
 	release_spilled(pit, entry->long_interest);
+	entry->in.face = 0;
 	/* The newest free entry is used first, while it is still in the processor's cache. */
 	entry->wheel_next = pit->first_free;
 	pit->first_free = index;
 	RELAXED_ADD(pit->count, -1);
+}
+
+struct pit_entry *pit_visit(struct pit *pit)
+{
+	pit->hand = pit->hand + 1 < pit->never_used ? pit->hand + 1 : 0;
+	return pit->entries[pit->hand].in.face ? &pit->entries[pit->hand] : NULL;
 }
 
 void pit_renew_interest(struct pit *pit, struct pit_entry *entry,

@@ -62,6 +62,7 @@ struct pit {
 	struct name_table *table;
 	uint32_t count, capacity;
 	uint32_t first_free, never_used;
+	uint32_t hand; /* Where pit_visit has got to. */
 	uint32_t *wheel;
 	uint64_t *wheel_filled;
 	uint32_t wheel_mask;
@@ -87,6 +88,9 @@ void pit_free(struct pit *pit);
 struct pit_entry *pit_insert(struct pit *pit, const struct pit_interest *interest,
                              uint64_t expiry_ns);
 void pit_erase(struct pit *pit, struct pit_entry *entry);
+
+/* Moves a hand one place round the table. Returns the entry there if it has a face, or NULL. */
+struct pit_entry *pit_visit(struct pit *pit);
 
 /* Keeps a newer Interest for the same entry. With no room for it, the older one stays. */
 void pit_renew_interest(struct pit *pit, struct pit_entry *entry,
