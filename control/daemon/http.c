@@ -1,9 +1,11 @@
 #include "control/daemon/http.h"
 
+#include <errno.h>
 #include <inttypes.h>
 
 #include <event2/buffer.h>
 #include <event2/http.h>
+#include <event2/listener.h>
 
 #include "control/daemon/sockets.h"
 
@@ -57,6 +59,20 @@ static void on_health(struct evhttp_request *request, void *daemon __rte_unused)
 	evhttp_send_reply(request, HTTP_OK, "OK", NULL);
 }
 
+static void resume(evutil_socket_t fd __rte_unused, short what __rte_unused, void *listener)
+{
+	evconnlistener_enable(listener);
+}
+
+static void on_accept_error(struct evconnlistener *listener, void *http __rte_unused)
+{
+	const struct timeval *pause = accept_pause(errno);
+
+	if (pause && event_base_once(evconnlistener_get_base(listener), -1, EV_TIMEOUT, resume,
+	                             listener, pause) == 0)
+		evconnlistener_disable(listener);
+}
+
 bool http_open(struct daemon *daemon, struct error *error)
 {
 	const struct config_listener *wanted = daemon->config->http;
@@ -75,7 +91,13 @@ bool http_open(struct daemon *daemon, struct error *error)
 	evhttp_set_timeout(daemon->http, PATIENCE_S);
 	evhttp_set_cb(daemon->http, "/metrics", on_metrics, daemon);
 	evhttp_set_cb(daemon->http, "/healthz", on_health, daemon);
-	return evhttp_accept_socket(daemon->http, fd) == 0 || fail(error, "cannot serve HTTP");
+
+	struct evhttp_bound_socket *bound = evhttp_accept_socket_with_handle(daemon->http, fd);
+
+	if (!bound)
+		return fail(error, "cannot serve HTTP");
+	evconnlistener_set_error_cb(evhttp_bound_socket_get_listener(bound), on_accept_error);
+	return true;
 }
 
 void http_close(struct daemon *daemon)

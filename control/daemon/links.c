@@ -170,9 +170,12 @@ bool link_attach_socket(struct link *link, int fd)
 	if (!attached)
 		return false;
 	RCU_PUBLISH(face->link, attached);
+	/* A core that fills the socket waits for room, which it cannot do until it watches it. */
+	if (!core_watch(cores_owner(&link->daemon->cores, face->id), fd,
+	                is_stream ? WATCH_STREAM : WATCH_DIALLED, face->id))
+		return false;
 	faces_set_up(&link->daemon->node->faces, link->record, true);
-	return core_watch(cores_owner(&link->daemon->cores, face->id), fd,
-	                  is_stream ? WATCH_STREAM : WATCH_DIALLED, face->id);
+	return true;
 }
 
 static void free_stream(void *cores, void *stream)

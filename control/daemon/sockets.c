@@ -12,6 +12,8 @@
 #include "lookup/base/memory.h"
 
 #define SOCKET_BUFFER_SIZE (4 * 1024 * 1024)
+/* What TCP has yet to send waits in the stream's own queue, where it leads to congestion marks. */
+#define TCP_UNSENT_LIMIT (128 * 1024)
 #define ACCEPTS_PER_TURN 64
 /* A TCP peer that has vanished is noticed after about a minute. */
 #define KEEPALIVE_IDLE_S 30
@@ -34,6 +36,7 @@ void socket_tune(int fd, const struct address *address)
 {
 	if (address->transport == TRANSPORT_TCP) {
 		set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+		set_option(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, TCP_UNSENT_LIMIT);
 		set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
 		set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_S);
 		set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_S);
@@ -150,6 +153,16 @@ bool socket_peer_is_privileged(int fd, gid_t group)
 	        peer_has_supplementary_group(fd, group));
 }
 
+const struct timeval *accept_pause(int cause)
+{
+	static const struct timeval pause = {.tv_usec = 250000};
+
+	if (cause != EMFILE && cause != ENFILE && cause != ENOMEM && cause != ENOBUFS)
+		return NULL;
+	log_warning("cannot accept a connection: %s; raise ulimit -n", strerror(cause));
+	return &pause;
+}
+
 struct acceptor {
 	struct event *readable, *pause;
 	enum transport transport;
@@ -173,13 +186,11 @@ static void accept_some(evutil_socket_t listening, short what __rte_unused, void
 		socklen_t size = sizeof(from);
 		int fd = accept4(listening, (struct sockaddr *)&from, &size,
 		                 SOCK_NONBLOCK | SOCK_CLOEXEC);
+		const struct timeval *pause = fd < 0 ? accept_pause(errno) : NULL;
 
-		if (fd < 0 &&
-		    (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS)) {
-			log_warning("cannot accept a connection: %s; raise ulimit -n",
-			            strerror(errno));
+		if (pause) {
 			event_del(acceptor->readable);
-			event_add(acceptor->pause, &(struct timeval){.tv_usec = 250000});
+			event_add(acceptor->pause, pause);
 		}
 		if (fd < 0)
 			return;

@@ -34,3 +34,6 @@ struct acceptor *acceptor_create(struct event_base *events, int fd, enum transpo
                                  accept_handler *handler, void *context);
 /* Accepts NULL. */
 void acceptor_destroy(struct acceptor *acceptor);
+
+/* If a failed accept would only fail again at once, logs why and returns how long to wait. */
+const struct timeval *accept_pause(int cause);

@@ -107,6 +107,12 @@ void stream_outlet(void *context, struct rte_mbuf **frames, struct face **faces,
 	}
 }
 
+/* The stream goes on after these, so dropping bytes for one would cut a frame in two. */
+static bool is_passing(int cause)
+{
+	return cause == EAGAIN || cause == EINTR || cause == ENOBUFS || cause == ENOMEM;
+}
+
 static void write_queue(struct stream *stream)
 {
 	size_t before_wrap = RTE_MIN(stream->queued, STREAM_QUEUE_SIZE - stream->head);
@@ -118,7 +124,7 @@ static void write_queue(struct stream *stream)
 	/* A peer that has gone may have left frames to read, so it is reading that ends a stream.
 	 */
 	if (sent < 0)
-		sent = errno == EAGAIN || errno == EINTR ? 0 : (ssize_t)stream->queued;
+		sent = is_passing(errno) ? 0 : (ssize_t)stream->queued;
 	stream->queued -= sent;
 	stream->head = stream->queued > 0 ? (stream->head + sent) % STREAM_QUEUE_SIZE : 0;
 	if (stream->queued == 0 && stream->touched > KEPT_QUEUE) {
@@ -168,7 +174,7 @@ static void read_frames(struct core *core, struct stream *stream)
 	ssize_t received = recv(stream->fd, at + stream->partial_size, READ_SIZE, MSG_DONTWAIT);
 
 	if (received <= 0) {
-		if (received == 0 || (errno != EAGAIN && errno != EINTR))
+		if (received == 0 || !is_passing(errno))
 			end_stream(core, stream, STREAM_HUNG_UP);
 		return;
 	}

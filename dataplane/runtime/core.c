@@ -182,10 +182,9 @@ bool core_watch(struct core *core, int fd, enum watched kind, uint64_t number)
 {
 	struct epoll_event event = {EPOLLIN, {.u64 = watch_tag(kind, number)}};
 
-	if (epoll_ctl(core->epoll, EPOLL_CTL_ADD, fd, &event) != 0)
-		return false;
+	/* A socket that could not be watched is unwatched like any other. */
 	RELAXED_ADD(core->sockets, 1);
-	return true;
+	return epoll_ctl(core->epoll, EPOLL_CTL_ADD, fd, &event) == 0;
 }
 
 void core_unwatch(struct core *core, int fd)

@@ -43,7 +43,8 @@ def run_larder(*arguments, wrapper=(), **options):
 class Daemon:
     """`larder run` with the given keys. It listens on Unix, UDP and TCP, and caches everything.
 
-    `wrapper` is a command that execs its arguments, such as `ip netns exec NAME`.
+    `wrapper` is a command that execs its arguments, such as `ip netns exec NAME`. In a value,
+    "{folder}" stands for the daemon's own folder.
     """
 
     def __init__(self, folder, wrapper=(), **keys):
@@ -58,7 +59,8 @@ class Daemon:
 
     def configure(self, **keys):
         self.keys.update(keys)
-        self.config_path.write_text(json.dumps(self.keys, indent=1))
+        text = json.dumps(self.keys, indent=1)
+        self.config_path.write_text(text.replace("{folder}", str(self.folder)))
 
     def line_of(self, text):
         """The number of the configuration's first line that holds the text."""
