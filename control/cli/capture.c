@@ -146,7 +146,7 @@ const struct command command_capture = {
 	.most = 1,
 	.summary = "Record packets as pcapng, for Wireshark, tshark or ndndump",
 	.details = "With PREFIX, it records only packets whose names are under it. It runs until "
-                   "Ctrl-C\n"
+		   "Ctrl-C\n"
 		   "or a limit. A slow reader misses frames, which are counted, and never slows\n"
 		   "forwarding.",
 	.options =

@@ -99,12 +99,18 @@ json_t *client_receive(FILE *connection, struct error *error)
 {
 	char *line = NULL;
 	size_t room = 0;
-	json_t *reply = getline(&line, &room, connection) > 0 ? json_loads(line, 0, NULL) : NULL;
+	bool has_line = getline(&line, &room, connection) > 0;
+	bool is_late = ferror(connection) && errno == EAGAIN;
+	json_t *reply = has_line ? json_loads(line, 0, NULL) : NULL;
 	json_t *result = json_incref(json_object_get(reply, "result"));
 	const char *refusal = json_string_value(json_object_get(reply, "error"));
 
 	if (refusal)
 		error_format(error, "%s", refusal);
+	else if (!result && is_late)
+		error_format(error,
+		             "no answer in %d seconds; the daemon may still do it, so see its log",
+		             PATIENCE_S);
 	else if (!result)
 		error_format(error, "the daemon gave no answer; is it running, and is that socket "
 		                    "Larder's control socket?");

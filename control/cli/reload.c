@@ -16,9 +16,9 @@ const struct command command_reload = {
 	.name = "reload",
 	.summary = "Apply the configuration file again",
 	.details = "It applies all of the file or none of it, and the cache stays. What the file "
-                   "states is\n"
+		   "states is\n"
 		   "restored, and what it no longer states is removed. What commands and "
-                   "applications\n"
+		   "applications\n"
 		   "have added stays. SIGHUP does the same, and reports in the daemon's log.",
 	.options = CLIENT_OPTIONS(),
 	.run = reload,

@@ -59,9 +59,9 @@ const struct command command_rule_add = {
 	.summary = "Add a name rule",
 	.details =
 		"PATTERN is a regular expression over a name's URI, such as '^/video/.*/live/'. "
-                "ACTION\n"
+		"ACTION\n"
 		"is deny, no-cache or pin. The first rule that matches decides. A new rule comes "
-                "after\n"
+		"after\n"
 		"those of earlier commands, and before those of the configuration file. It also\n"
 		"applies to what is cached already.",
 	.options = CLIENT_OPTIONS({"first", 0, NULL, "Put it before every other rule"}),

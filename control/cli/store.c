@@ -67,7 +67,7 @@ const struct command command_cs_erase = {
 	.most = 1,
 	.summary = "Erase cached Data",
 	.details = "Give PREFIX, --match or both. `larder cs list` with the same shows what would "
-                   "go, and\n"
+		   "go, and\n"
 		   "`larder cs erase /` empties the cache. Pinned Data is erased too.",
 	.options = CLIENT_OPTIONS(MATCH_OPTION, {"limit", 'n', "COUNT",
                                                  "The most to erase (default: all that match)"}),
@@ -78,7 +78,7 @@ const struct command command_popular = {
 	.name = "popular",
 	.summary = "List the names most asked for",
 	.details = "The counts are of the last one to two minutes. Under load, they are estimates "
-                   "from a\n"
+		   "from a\n"
 		   "sample.",
 	.options = CLIENT_OPTIONS({"limit", 'n', "COUNT", "The most to list (default: 20)"}),
 	.run = list_popular,

@@ -41,7 +41,7 @@ const struct command command_strategy_set = {
 	.most = 2,
 	.summary = "Choose a prefix's strategy",
 	.details = "STRATEGY is best-route, which asks the cheapest next hop, or multicast, which "
-                   "asks\n"
+		   "asks\n"
 		   "them all.",
 	.options = CLIENT_OPTIONS(),
 	.run = change,

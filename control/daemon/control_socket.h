@@ -34,7 +34,7 @@ __attribute__((format(printf, 2, 3))) void call_fail(struct call *call, const ch
 /* Calls back later, unless the daemon stops first. The call is not answered meanwhile. */
 void call_resume_after(struct call *call, uint64_t ns, void (*resume)(struct call *call));
 /* A change_done whose context is a call: it answers with call->result. */
-void call_conclude(void *call, bool is_done);
+void call_conclude(void *context, bool is_done);
 
 /*
  * Makes the answer a stream: a first result, then chunks, and then the true answer. A chunk is its

@@ -219,8 +219,11 @@ bool call_capture(struct call *call, struct error *error)
 
 void taps_close(struct daemon *daemon)
 {
-	if (daemon->taps)
-		drain(daemon->taps, SIZE_MAX);
-	while (daemon->taps)
-		end(daemon->taps, daemon->taps->captures[0], "shutdown");
+	struct taps *taps = daemon->taps;
+
+	if (!taps)
+		return;
+	drain(taps, SIZE_MAX);
+	for (size_t i = taps->capture_count; i-- > 0;)
+		end(taps, taps->captures[i], "shutdown");
 }

@@ -79,3 +79,18 @@ def test_refused_pattern_is_reported_with_its_line_and_the_running_rules_stay(st
 def test_more_rules_than_a_page_are_all_listed(start):
     rules = [{"match": f"^/n{n}/", "action": "deny"} for n in range(1100)]
     assert [match for match, _, _ in rules_of(start(rules=rules))] == [r["match"] for r in rules]
+
+
+def test_check_explains_faulty_rules_strategies_and_regions(scratch):
+    path = scratch() / "larder.yaml"
+    for text, message in [
+            ("rules: [{match: a, action: nocache}]", 'did you mean "no-cache"'),
+            ("rules: [{match: a}]", "rules[0].action"),
+            ("rules: [{match: a, action: pin}, {match: a, action: deny}]", "the same match"),
+            ("strategies: [{prefix: /a, strategy: flood}]", "best-route or multicast"),
+            ("strategies: [{prefix: /a, strategy: multicast}, {prefix: /%61, strategy: multicast}]",
+             "the same prefix"),
+            ("regions: [/a, b]", "regions[1]")]:
+        path.write_text(text)
+        result = run_larder("check", path)
+        assert result.returncode == 1 and message in result.stderr, result
