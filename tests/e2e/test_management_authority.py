@@ -1,5 +1,6 @@
 """Who may change what: docs/nfd.md, "Authority"."""
 import grp
+import json
 
 import pytest
 
@@ -59,6 +60,15 @@ def test_admin_group_may_be_a_name_and_is_none_by_default(start):
     assert connect_as(start(), group=0).command("cs/config")[0] == 403
     named = start(admin_group=grp.getgrgid(1).gr_name)
     assert connect_as(named, group=1).command("cs/config")[0] == 200
+
+
+def test_admin_group_governs_the_control_socket_too(start):
+    daemon = start(admin_group=GROUP)
+    for group, is_allowed in ((GROUP, True), (GROUP + 1, False)):
+        client = connect_as(daemon, daemon.control, extra_groups=[group]).socket
+        client.sendall(b'{"command": "reload"}\n')
+        with client.makefile() as reply:
+            assert ("result" in json.loads(reply.readline())) == is_allowed
 
 
 def test_not_even_root_can_cut_management_off(start):
