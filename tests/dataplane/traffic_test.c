@@ -197,7 +197,8 @@ static unsigned play(void **state, const struct rig_plan *plan, unsigned loss_pe
 	for (int n = 0; n < NAMES; n++) {
 		char *end = stpcpy(traffic->names[n], n < 4 ? "/a" : traffic->names[n / 4 - 1]);
 
-		snprintf(end, 3, "/%d", n % 4);
+		end[0] = '/';
+		end[1] = (char)('0' + n % 4);
 	}
 	while (traffic->count < INTERESTS || !TAILQ_EMPTY(&traffic->replies))
 		play_one_ms(traffic);
