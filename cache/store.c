@@ -213,7 +213,7 @@ bool store_lend(struct stored *stored, struct rte_mbuf *borrower)
 	return true;
 }
 
-void store_prefetch_victims(const struct store *store, unsigned count)
+void store_wish_victims(const struct store *store, unsigned count, struct wishes *wishes)
 {
 	if (store->entries + count <= store->max_entries)
 		return;
@@ -222,9 +222,9 @@ void store_prefetch_victims(const struct store *store, unsigned count)
 	for (; count > 0 && ref != store->rings[0]; count--) {
 		const struct stored *victim = store_at(store, ref);
 
-		prefetch(name_table_home(store->table, victim->hash));
-		prefetch_lines(victim, CACHE_LINE,
-		               RTE_MIN(sizeof(*victim) + victim->size, 4 * CACHE_LINE));
+		wish(wishes, name_table_home(store->table, victim->hash));
+		wish_lines(wishes, victim, CACHE_LINE,
+		           RTE_MIN(sizeof(*victim) + victim->size, 4 * CACHE_LINE));
 		ref = victim->newer;
 	}
 }

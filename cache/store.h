@@ -10,6 +10,7 @@
 #include <rte_mbuf.h>
 
 #include "lookup/base/arena.h"
+#include "lookup/base/wishes.h"
 #include "lookup/name.h"
 #include "lookup/name_table.h"
 
@@ -68,8 +69,8 @@ bool store_evict(struct store *store);
  */
 bool store_lend(struct stored *stored, struct rte_mbuf *borrower);
 
-/* Prefetches what the next `count` insertions into a full store will evict. */
-void store_prefetch_victims(const struct store *store, unsigned count);
+/* What the next `count` insertions into a full store will evict: at most four lines for each. */
+void store_wish_victims(const struct store *store, unsigned count, struct wishes *wishes);
 
 static inline struct stored *store_at(const struct store *store, uint32_t ref)
 {
@@ -122,13 +123,14 @@ static inline void store_set_pinned(struct store *store, struct stored *stored, 
 /* The lines that can be fetched before the entry's size is known: its header and its name. */
 #define STORE_FIRST_LINES (2 * CACHE_LINE)
 
-/* Prefetches the rest of what a hit reads and writes. The processor streams long Data itself. */
-static inline void store_prefetch_hit(const struct store *store, const struct stored *stored)
+/* The rest of what a hit reads and writes. The processor streams long Data itself. */
+static inline void store_wish_hit(const struct store *store, const struct stored *stored,
+                                  struct wishes *wishes)
 {
-	prefetch(store_at(store, stored->older));
-	prefetch(store_at(store, stored->newer));
-	prefetch_lines(stored, STORE_FIRST_LINES,
-	               RTE_MIN(sizeof(*stored) + stored->size, 8 * CACHE_LINE));
+	wish(wishes, store_at(store, stored->older));
+	wish(wishes, store_at(store, stored->newer));
+	wish_lines(wishes, stored, STORE_FIRST_LINES,
+	           RTE_MIN(sizeof(*stored) + stored->size, 8 * CACHE_LINE));
 }
 
 /* How full the shard is, from 0 to 1, by whichever bound is nearer. */

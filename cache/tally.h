@@ -14,6 +14,7 @@
 
 #include "cache/distinct.h"
 #include "lookup/base/memory.h"
+#include "lookup/base/wishes.h"
 
 #define TALLY_WAYS 8
 #define TALLY_SKETCH_ROWS 3
@@ -64,13 +65,13 @@ static inline struct tally_cell *tally_home(const struct tally *tally, uint32_t 
 	return &tally->cells[scale32(key, tally->cell_count)];
 }
 
-static inline void tally_prefetch(const struct tally *tally, uint32_t key)
+static inline void tally_wish(const struct tally *tally, uint32_t key, struct wishes *wishes)
 {
 	const struct tally_cell *home = tally_home(tally, key);
 
-	prefetch(home);
+	wish(wishes, home);
 	if (tally->overflowed)
-		prefetch(home->sketch);
+		wish(wishes, home->sketch);
 }
 
 static inline void tally_count(struct tally *tally, uint32_t key)

@@ -111,18 +111,20 @@ static inline bool steer(struct worker *worker, struct job *job)
 	return false;
 }
 
-static inline void prefetch_by_hash(struct worker *worker, const struct job *job,
-                                    const struct tally *tally)
+static inline void wish_by_hash(struct worker *worker, const struct job *job,
+                                const struct tally *tally, struct wishes *wishes)
 {
 	uint64_t hash = job->packet.name.key_hash;
 
-	prefetch(name_table_home(&worker->names, hash));
+	wish(wishes, name_table_home(&worker->names, hash));
 	if (job->kind == PACKET_INTEREST) {
-		dead_nonces_prefetch(&worker->dead_nonces, hash, job->packet.nonce, worker->now_ns);
+		dead_nonces_wish(&worker->dead_nonces, hash, job->packet.nonce, worker->now_ns,
+		                 wishes);
 		if (tally)
-			tally_prefetch(tally, popularity_key(hash));
+			tally_wish(tally, popularity_key(hash), wishes);
 	} else if (tally) {
-		prefetch(scores_home(RCU_READ(worker->forwarder->scores), popularity_key(hash)));
+		wish(wishes,
+		     scores_home(RCU_READ(worker->forwarder->scores), popularity_key(hash)));
 	}
 }
 
@@ -130,6 +132,7 @@ static inline void prefetch_by_hash(struct worker *worker, const struct job *job
 static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, unsigned count)
 {
 	const struct tally *tally = RCU_READ(worker->tally);
+	struct wishes wishes = wishes_in(worker->wishes);
 	struct job *job = worker->jobs;
 
 	for (unsigned i = 0; i < count; i++)
@@ -137,8 +140,9 @@ static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, uns
 	for (unsigned i = 0; i < count; i++) {
 		job->frame = frames[i];
 		if (receive(worker, job) && steer(worker, job))
-			prefetch_by_hash(worker, job++, tally);
+			wish_by_hash(worker, job++, tally, &wishes);
 	}
+	wishes_grant(&wishes);
 	return job - worker->jobs;
 }
 
@@ -165,6 +169,7 @@ static void sample_interests(struct worker *worker, unsigned count, unsigned int
 
 static void probe_stage(struct worker *worker, unsigned count)
 {
+	struct wishes wishes = wishes_in(worker->wishes);
 	unsigned kinds[PACKET_NACK + 1] = {0};
 
 	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
@@ -175,30 +180,35 @@ static void probe_stage(struct worker *worker, unsigned count)
 		job->route.ref = 0;
 		kinds[job->kind]++;
 		if (job->candidate & PIT_REF)
-			prefetch_lines(pit_at(&worker->pit, job->candidate), 0, 4 * CACHE_LINE);
+			wish_lines(&wishes, pit_at(&worker->pit, job->candidate), 0,
+			           4 * CACHE_LINE);
 		else if (job->candidate)
-			prefetch_lines(store_at(&worker->store, job->candidate), 0,
-			               STORE_FIRST_LINES);
+			wish_lines(&wishes, store_at(&worker->store, job->candidate), 0,
+			           STORE_FIRST_LINES);
 		else if (job->kind == PACKET_INTEREST)
-			fib_prefetch(&worker->forwarder->fib, &job->packet.name);
+			fib_wish(&worker->forwarder->fib, &job->packet.name, &wishes);
 	}
 	if (kinds[PACKET_DATA] > 0)
-		store_prefetch_victims(&worker->store, kinds[PACKET_DATA]);
+		store_wish_victims(&worker->store, kinds[PACKET_DATA], &wishes);
+	wishes_grant(&wishes);
 	if (kinds[PACKET_INTEREST] > 0)
 		sample_interests(worker, count, kinds[PACKET_INTEREST]);
 }
 
 static void follow_stage(struct worker *worker, unsigned count)
 {
+	struct wishes wishes = wishes_in(worker->wishes);
+
 	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
 		if (job->kind != PACKET_INTEREST || job->candidate & PIT_REF)
 			continue;
 		if (job->candidate)
-			store_prefetch_hit(&worker->store,
-			                   store_at(&worker->store, job->candidate));
+			store_wish_hit(&worker->store, store_at(&worker->store, job->candidate),
+			               &wishes);
 		else
-			job->route = fib_guess(&worker->forwarder->fib, &job->packet.name);
+			job->route = fib_guess(&worker->forwarder->fib, &job->packet.name, &wishes);
 	}
+	wishes_grant(&wishes);
 }
 
 static void act_stage(struct worker *worker, unsigned count)

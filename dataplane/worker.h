@@ -92,6 +92,8 @@ struct worker {
 	struct store store;
 	struct pit pit;
 	struct job jobs[BURST];
+	/* No packet wishes for more in one stage than a FIB bucket at every depth. */
+	const void *wishes[BURST * (NAME_MAX_PREFIX_DEPTH + 1)];
 };
 
 /* Returns NULL if memory is short. These three belong to the control thread. */

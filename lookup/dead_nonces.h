@@ -7,6 +7,7 @@
 #pragma once
 
 #include "lookup/base/memory.h"
+#include "lookup/base/wishes.h"
 
 #define DEAD_NONCE_LIFETIME_NS (6 * NS_PER_SECOND)
 #define DEAD_NONCE_WAYS 4
@@ -38,11 +39,11 @@ static inline struct dead_nonce_bucket *dead_nonce_bucket(const struct dead_nonc
 	return &list->buckets[scale32((uint32_t)(key >> 32), list->bucket_count)];
 }
 
-static inline void dead_nonces_prefetch(const struct dead_nonces *list, uint64_t name_hash,
-                                        uint32_t nonce, uint64_t now_ns)
+static inline void dead_nonces_wish(const struct dead_nonces *list, uint64_t name_hash,
+                                    uint32_t nonce, uint64_t now_ns, struct wishes *wishes)
 {
 	if (now_ns < list->empty_from_ns)
-		prefetch(dead_nonce_bucket(list, dead_nonce_key(name_hash, nonce)));
+		wish(wishes, dead_nonce_bucket(list, dead_nonce_key(name_hash, nonce)));
 }
 
 static inline bool dead_nonces_has(const struct dead_nonces *list, uint64_t name_hash,

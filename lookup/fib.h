@@ -9,6 +9,7 @@
 
 #include "lookup/base/arena.h"
 #include "lookup/base/rcu.h"
+#include "lookup/base/wishes.h"
 #include "lookup/name.h"
 #include "lookup/name_table.h"
 
@@ -62,14 +63,15 @@ static inline uint64_t fib_depths(const struct fib *fib, const struct hashed_nam
 
 /*
  * A burst hides the match's two cache misses by taking three steps for all its names in turn:
- * fib_prefetch, fib_guess and fib_confirm.
+ * fib_wish, fib_guess and fib_confirm.
  */
-static inline void fib_prefetch(const struct fib *fib, const struct hashed_name *name)
+static inline void fib_wish(const struct fib *fib, const struct hashed_name *name,
+                            struct wishes *wishes)
 {
 	const struct name_table *index = RCU_READ(fib->index);
 
 	for (uint64_t depths = fib_depths(fib, name); depths; depths &= depths - 1)
-		prefetch(name_table_home(index, name->prefix_hash[__builtin_ctzll(depths)]));
+		wish(wishes, name_table_home(index, name->prefix_hash[__builtin_ctzll(depths)]));
 }
 
 struct fib_guess {
@@ -77,7 +79,8 @@ struct fib_guess {
 	uint32_t depth;
 };
 
-static inline struct fib_guess fib_guess(const struct fib *fib, const struct hashed_name *name)
+static inline struct fib_guess fib_guess(const struct fib *fib, const struct hashed_name *name,
+                                         struct wishes *wishes)
 {
 	const struct name_table *index = RCU_READ(fib->index);
 
@@ -87,7 +90,7 @@ static inline struct fib_guess fib_guess(const struct fib *fib, const struct has
 		uint32_t ref = name_probe_next(&probe);
 
 		if (ref) {
-			prefetch_lines(arena_at(&fib->arena, ref), 0, 2 * CACHE_LINE);
+			wish_lines(wishes, arena_at(&fib->arena, ref), 0, 2 * CACHE_LINE);
 			return (struct fib_guess){ref, depth};
 		}
 		depths ^= UINT64_C(1) << depth;

@@ -29,14 +29,23 @@ static bool route(struct name prefix, uint32_t hop)
 	return fib_set(&fib, prefix, &hop, 1);
 }
 
+static const struct fib_entry *match_in_steps(const struct hashed_name *name)
+{
+	const void *lines[NAME_MAX_PREFIX_DEPTH + 1];
+	struct wishes wishes = wishes_in(lines);
+
+	fib_wish(&fib, name, &wishes);
+	wishes_grant(&wishes);
+	return fib_confirm(&fib, name, fib_guess(&fib, name, &wishes));
+}
+
 /* The matching entry's first hop, or 0. The staged lookup must agree with the plain one. */
 static uint32_t hop_for(struct name name)
 {
 	struct hashed_name hashed = sample_hashed(name);
 	const struct fib_entry *entry = fib_match(&fib, &hashed);
 
-	fib_prefetch(&fib, &hashed);
-	assert_ptr_equal(fib_confirm(&fib, &hashed, fib_guess(&fib, &hashed)), entry);
+	assert_ptr_equal(match_in_steps(&hashed), entry);
 	assert_ptr_equal(fib_confirm(&fib, &hashed, (struct fib_guess){0}), entry);
 	return entry ? entry->hops[0] : 0;
 }
@@ -163,8 +172,7 @@ static void *read_until_stopped(void *argument)
 
 	while (!RELAXED_LOAD(reader->stop)) {
 		rcu_enter(&rcu, 0);
-		const struct fib_entry *entry =
-			fib_confirm(&fib, &reader->name, fib_guess(&fib, &reader->name));
+		const struct fib_entry *entry = match_in_steps(&reader->name);
 
 		reader->wrong +=
 			!entry || entry->hop_count != 2 || entry->hops[0] != ~entry->hops[1];
