@@ -2,6 +2,7 @@ sources += files(
   'distinct.c',
   'hot_names.c',
   'popularity.c',
+  'recency.c',
   'red.c',
   'scheme.c',
   'schemes/lce.c',

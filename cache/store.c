@@ -47,20 +47,22 @@ bool store_init(struct store *store, size_t max_entries, size_t max_bytes, struc
 	*store = (struct store){
 		.table = table, .max_entries = entries, .room = entries, .max_bytes = max_bytes};
 	/* An eighth more lets the gaps between blocks be, without evicting ahead of the bounds. */
-	if (!arena_init(&store->arena, blocks + blocks / 8 + RTE_DIM(store->rings) * CACHE_LINE,
-	                placement))
+	if (!arena_init(&store->arena, blocks + blocks / 8, placement))
 		return false;
-	for (size_t i = 0; i < RTE_DIM(store->rings); i++) {
-		uint32_t head = arena_take(&store->arena, sizeof(struct stored));
-
-		store->rings[i] = store_at(store, head)->older = store_at(store, head)->newer =
-			head;
+	for (size_t pinned = 0; pinned < RTE_DIM(store->logs); pinned++) {
+		/* Few stores pin anything, so that log takes no reserved hugepages. */
+		placement.hugepages &= !pinned;
+		if (!recency_init(&store->logs[pinned], entries, &store->arena,
+		                  offsetof(struct stored, place), placement))
+			return false;
 	}
 	return true;
 }
 
 void store_free(struct store *store)
 {
+	for (size_t pinned = 0; pinned < RTE_DIM(store->logs); pinned++)
+		recency_free(&store->logs[pinned]);
 	arena_free(&store->arena);
 }
 
@@ -71,10 +73,10 @@ static void release_returned(struct store *store)
 		struct stored *stored = store_at(store, ref);
 
 		if (is_borrowed(stored)) {
-			link = &stored->older;
+			link = &stored->next_lent;
 			continue;
 		}
-		*link = stored->older;
+		*link = stored->next_lent;
 		arena_release(&store->arena, ref);
 	}
 }
@@ -94,7 +96,7 @@ static void release(struct store *store, struct stored *stored)
 	uint32_t ref = arena_ref(&store->arena, stored);
 
 	if (unlikely(is_borrowed(stored))) {
-		stored->older = store->lent;
+		stored->next_lent = store->lent;
 		store->lent = ref;
 	} else {
 		arena_release(&store->arena, ref);
@@ -110,10 +112,10 @@ void store_erase(struct store *store, struct stored *stored)
 /* Detaches and returns the entry that should go first, or NULL. */
 static struct stored *take_victim(struct store *store, bool even_pinned)
 {
-	for (unsigned ring = 0; ring <= even_pinned; ring++) {
-		uint32_t oldest = store_at(store, store->rings[ring])->newer;
+	for (unsigned pinned = 0; pinned <= even_pinned; pinned++) {
+		uint32_t oldest = recency_oldest(&store->logs[pinned]);
 
-		if (oldest != store->rings[ring]) {
+		if (oldest) {
 			detach(store, store_at(store, oldest));
 			RELAXED_ADD(store->evictions, 1);
 			return store_at(store, oldest);
@@ -213,18 +215,10 @@ bool store_lend(struct stored *stored, struct rte_mbuf *borrower)
 	return true;
 }
 
-void store_wish_victims(const struct store *store, unsigned count, struct wishes *wishes)
+unsigned store_victims(struct store *store, uint32_t *refs, unsigned insertions)
 {
-	if (store->entries + count <= store->max_entries)
-		return;
-	uint32_t ref = store_at(store, store->rings[0])->newer;
-
-	for (; count > 0 && ref != store->rings[0]; count--) {
-		const struct stored *victim = store_at(store, ref);
-
-		wish(wishes, name_table_home(store->table, victim->hash));
-		wish_lines(wishes, victim, CACHE_LINE,
-		           RTE_MIN(sizeof(*victim) + victim->size, 4 * CACHE_LINE));
-		ref = victim->newer;
-	}
+	if (store->entries + insertions <= store->max_entries &&
+	    store->bytes + insertions * LARGEST_BLOCK <= store->max_bytes)
+		return 0;
+	return recency_peek(&store->logs[0], refs, insertions);
 }

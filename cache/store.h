@@ -9,7 +9,7 @@
 
 #include <rte_mbuf.h>
 
-#include "lookup/base/arena.h"
+#include "cache/recency.h"
 #include "lookup/base/wishes.h"
 #include "lookup/name.h"
 #include "lookup/name_table.h"
@@ -21,7 +21,10 @@ struct stored {
 	struct arena_tag tag;
 	uint64_t hash; /* Of the key. */
 	uint64_t fresh_until_ns;
-	uint32_t older, newer;
+	union {
+		uint32_t place;     /* In its recency log. */
+		uint32_t next_lent; /* Once evicted. */
+	};
 	uint16_t size, name_size;
 	/* The key is the name, or the prefix of it for which a CanBePrefix Interest asked. */
 	uint16_t key_size;
@@ -33,8 +36,8 @@ struct stored {
 struct store {
 	struct arena arena;
 	struct name_table *table;
-	uint32_t rings[2]; /* The heads of the unpinned and the pinned entries, by recency. */
-	uint32_t lent;     /* Blocks that are evicted, and still borrowed. */
+	struct recency logs[2]; /* Of the unpinned entries, and of the pinned. */
+	uint32_t lent;          /* Blocks that are evicted, and still borrowed. */
 	uint64_t entries, bytes, pinned_bytes, evictions;
 	uint64_t max_entries, max_bytes;
 	uint64_t room; /* The most that max_entries may be set to. */
@@ -69,8 +72,8 @@ bool store_evict(struct store *store);
  */
 bool store_lend(struct stored *stored, struct rte_mbuf *borrower);
 
-/* What the next `count` insertions into a full store will evict: at most four lines for each. */
-void store_wish_victims(const struct store *store, unsigned count, struct wishes *wishes);
+/* For prefetching: gives what that many insertions are likely to evict, and returns how many. */
+unsigned store_victims(struct store *store, uint32_t *refs, unsigned insertions);
 
 static inline struct stored *store_at(const struct store *store, uint32_t ref)
 {
@@ -90,19 +93,12 @@ static inline bool stored_has_key(const struct stored *stored, uint64_t hash, st
 
 static inline void store_unlink(struct store *store, const struct stored *stored)
 {
-	store_at(store, stored->older)->newer = stored->newer;
-	store_at(store, stored->newer)->older = stored->older;
+	recency_remove(&store->logs[stored->pinned], arena_ref(&store->arena, stored));
 }
 
-/* A ring's head is newer than its newest entry, and older than its oldest. */
-static inline void store_link(struct store *store, struct stored *stored)
+static inline void store_link(struct store *store, const struct stored *stored)
 {
-	struct stored *head = store_at(store, store->rings[stored->pinned]);
-
-	stored->newer = store->rings[stored->pinned];
-	stored->older = head->older;
-	store_at(store, head->older)->newer = arena_ref(&store->arena, stored);
-	head->older = arena_ref(&store->arena, stored);
+	recency_append(&store->logs[stored->pinned], arena_ref(&store->arena, stored));
 }
 
 /* Makes the entry the most recently used. */
@@ -120,15 +116,14 @@ static inline void store_set_pinned(struct store *store, struct stored *stored, 
 	store_link(store, stored);
 }
 
-/* The lines that can be fetched before the entry's size is known: its header and its name. */
-#define STORE_FIRST_LINES (2 * CACHE_LINE)
+/* What is fetched before the entry's size is known: its header and name, and all of small Data. */
+#define STORE_FIRST_LINES (4 * CACHE_LINE)
 
 /* The rest of what a hit reads and writes. The processor streams long Data itself. */
 static inline void store_wish_hit(const struct store *store, const struct stored *stored,
                                   struct wishes *wishes)
 {
-	wish(wishes, store_at(store, stored->older));
-	wish(wishes, store_at(store, stored->newer));
+	wish(wishes, recency_word(&store->logs[stored->pinned], stored->place));
 	wish_lines(wishes, stored, STORE_FIRST_LINES,
 	           RTE_MIN(sizeof(*stored) + stored->size, 8 * CACHE_LINE));
 }

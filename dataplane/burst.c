@@ -167,47 +167,74 @@ static void sample_interests(struct worker *worker, unsigned count, unsigned int
 	}
 }
 
-static void probe_stage(struct worker *worker, unsigned count)
+/* Wishes for every entry whose tag matches, and keeps the stored Data among them. */
+static inline void probe(struct worker *worker, struct job *job, struct wishes *wishes)
 {
-	struct wishes wishes = wishes_in(worker->wishes);
-	unsigned kinds[PACKET_NACK + 1] = {0};
+	struct name_probe probe = name_table_probe(&worker->names, job->packet.name.key_hash);
+	unsigned found = 0;
 
-	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
-		struct name_probe probe =
-			name_table_probe(&worker->names, job->packet.name.key_hash);
-
-		job->candidate = name_probe_next(&probe);
-		job->route.ref = 0;
-		kinds[job->kind]++;
-		if (job->candidate & PIT_REF)
-			wish_lines(&wishes, pit_at(&worker->pit, job->candidate), 0,
-			           4 * CACHE_LINE);
-		else if (job->candidate)
-			wish_lines(&wishes, store_at(&worker->store, job->candidate), 0,
-			           STORE_FIRST_LINES);
-		else if (job->kind == PACKET_INTEREST)
-			fib_wish(&worker->forwarder->fib, &job->packet.name, &wishes);
+	job->route.ref = job->stored[0] = job->stored[1] = 0;
+	for (uint32_t ref; found < RTE_DIM(job->stored) && (ref = name_probe_next(&probe));
+	     found++) {
+		if (ref & PIT_REF) {
+			wish_lines(wishes, pit_at(&worker->pit, ref), 0, 3 * CACHE_LINE);
+		} else {
+			wish_lines(wishes, store_at(&worker->store, ref), 0, STORE_FIRST_LINES);
+			job->stored[found] = ref;
+		}
 	}
-	if (kinds[PACKET_DATA] > 0)
-		store_wish_victims(&worker->store, kinds[PACKET_DATA], &wishes);
-	wishes_grant(&wishes);
-	if (kinds[PACKET_INTEREST] > 0)
-		sample_interests(worker, count, kinds[PACKET_INTEREST]);
+	job->needs_route = found == 0 && job->kind == PACKET_INTEREST;
+	if (job->needs_route)
+		fib_wish(&worker->forwarder->fib, &job->packet.name, wishes);
 }
 
-static void follow_stage(struct worker *worker, unsigned count)
+/* What the burst's Data will evict, if it fares like the last burst's. */
+struct victims {
+	unsigned count;
+	uint32_t refs[BURST];
+};
+
+static void probe_stage(struct worker *worker, unsigned count, struct victims *victims)
 {
+	struct wishes wishes = wishes_in(worker->wishes);
+	unsigned interests = 0;
+
+	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
+		probe(worker, job, &wishes);
+		interests += job->kind == PACKET_INTEREST;
+	}
+	victims->count = 0;
+	if (interests < count) {
+		uint64_t admitted = worker->counts[COUNT_CS_ADMITTED] - worker->admitted_before;
+
+		worker->admitted_before += admitted;
+		if (admitted > 0)
+			victims->count =
+				store_victims(&worker->store, victims->refs,
+			                      RTE_MIN(2 * admitted, (uint64_t)(count - interests)));
+	}
+	for (unsigned i = 0; i < victims->count; i++)
+		wish_lines(&wishes, store_at(&worker->store, victims->refs[i]), 0, 4 * CACHE_LINE);
+	wishes_grant(&wishes);
+	if (interests > 0)
+		sample_interests(worker, count, interests);
+}
+
+static void follow_stage(struct worker *worker, unsigned count, const struct victims *victims)
+{
+	struct store *store = &worker->store;
 	struct wishes wishes = wishes_in(worker->wishes);
 
 	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
-		if (job->kind != PACKET_INTEREST || job->candidate & PIT_REF)
-			continue;
-		if (job->candidate)
-			store_wish_hit(&worker->store, store_at(&worker->store, job->candidate),
-			               &wishes);
-		else
+		if (job->needs_route)
 			job->route = fib_guess(&worker->forwarder->fib, &job->packet.name, &wishes);
+		for (size_t i = 0; i < RTE_DIM(job->stored); i++)
+			if (job->stored[i])
+				store_wish_hit(store, store_at(store, job->stored[i]), &wishes);
 	}
+	for (unsigned i = 0; i < victims->count; i++)
+		wish(&wishes,
+		     name_table_home(&worker->names, store_at(store, victims->refs[i])->hash));
 	wishes_grant(&wishes);
 }
 
@@ -229,6 +256,7 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
 	const struct forwarder *forwarder = worker->forwarder;
 	const struct rules *rules = RCU_READ(forwarder->rules);
 	uint64_t generation = rules ? rules->generation : 0;
+	struct victims victims;
 
 	worker->now_ns = now_ns;
 	if (unlikely(generation != worker->rules_generation)) {
@@ -239,7 +267,7 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
 	for (unsigned i = 0; i < forwarder->worker_count; i++)
 		worker->watched_depths |= RELAXED_LOAD(forwarder->workers[i]->pit.watch.depths);
 	count = parse_stage(worker, frames, count);
-	probe_stage(worker, count);
-	follow_stage(worker, count);
+	probe_stage(worker, count, &victims);
+	follow_stage(worker, count, &victims);
 	act_stage(worker, count);
 }

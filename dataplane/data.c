@@ -233,7 +233,8 @@ static bool visit_prefixes(struct worker *worker, struct tour *tour, unsigned fr
 	const struct forwarder *forwarder = worker->forwarder;
 	const struct hashed_name *name = &tour->job->packet.name;
 	uint64_t watched = watched_prefix_depths(worker, name);
-	struct stop stop = {forwarder->key.root, {name->bytes, 0}, true};
+	uint64_t state = forwarder->key.root;
+	struct stop stop = {0, {name->bytes, 0}, true};
 
 	for (unsigned depth = 1; depth < name->depth && watched >> prefix_watch_level(depth);
 	     depth++) {
@@ -241,7 +242,8 @@ static bool visit_prefixes(struct worker *worker, struct tour *tour, unsigned fr
 		struct tlv component;
 		size_t size = tlv_read(at, name->bytes + name->size, &component) - at;
 
-		stop.hash = name_hash_step(&forwarder->key, stop.hash, at, size);
+		state = name_hash_step(&forwarder->key, state, at, size);
+		stop.hash = name_hash_of(state);
 		stop.key.size += size;
 
 		unsigned owner = forwarder_owner(forwarder, stop.hash);

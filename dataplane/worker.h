@@ -52,7 +52,8 @@ struct job {
 	struct rte_mbuf *frame;
 	struct face *face; /* NULL only for Data whose face has closed since it arrived. */
 	enum packet_kind kind;
-	uint32_t candidate; /* The first reference that the name table offers. */
+	bool needs_route;   /* It is an Interest for a name that the shard does not know. */
+	uint32_t stored[2]; /* Data that may have its name, or 0. */
 	struct fib_guess route;
 	struct packet packet;
 };
@@ -76,7 +77,8 @@ struct worker {
 	uint64_t watched_depths; /* Of every worker's prefix watch, as of this burst. */
 	struct courier handoffs; /* To the other workers' inboxes. */
 	uint64_t rules_generation,
-		rules_since_ns; /* The rules that it last used, and since when. */
+		rules_since_ns;   /* The rules that it last used, and since when. */
+	uint64_t admitted_before; /* COUNT_CS_ADMITTED, as the last burst with Data began. */
 	uint64_t next_sequence;
 	struct random random;
 	struct buffers buffers;

@@ -43,7 +43,7 @@ static inline uint64_t clue_hash(enum clue_kind kind, const uint8_t *bytes, size
 	static const struct hash_key key = {UINT64_C(0x9e3779b97f4a7c15),
 	                                    UINT64_C(0xd6e8feb86659fd93)};
 
-	return name_hash_step(&key, key.root + kind, bytes, size);
+	return name_hash_of(name_hash_step(&key, key.root + kind, bytes, size));
 }
 
 static inline size_t sieve_bit(uint64_t hash)

@@ -50,51 +50,60 @@ int name_compare(struct name left, struct name right)
 	return order ? order : (left.size > right.size) - (left.size < right.size);
 }
 
-/* Reads a component that is long, has a wide type, or is a digest. Returns its size, or 0. */
-static size_t read_rare_component(const uint8_t *at, uint64_t hash_before,
-                                  struct hashed_name *hashed)
+/* Hashes a name from `at` on, whatever its components. `depth` and `state` are of what is before.
+ */
+static __rte_noinline bool hash_rest(const struct hash_key *key, struct hashed_name *hashed,
+                                     const uint8_t *at, unsigned depth, uint64_t state)
 {
 	const uint8_t *end = hashed->bytes + hashed->size;
-	struct tlv component;
-	const uint8_t *next = name_read_component(at, end, &component);
 
-	if (!next)
-		return 0;
-	hashed->parameters_digests += component.type == COMPONENT_PARAMETERS_DIGEST;
-	if (component.type == COMPONENT_IMPLICIT_DIGEST && next == end) {
-		hashed->key_size = (uint16_t)(at - hashed->bytes);
-		hashed->key_hash = hash_before;
+	for (const uint8_t *next; at < end; at = next) {
+		struct tlv component;
+
+		next = name_read_component(at, end, &component);
+		if (!next)
+			return false;
+		hashed->parameters_digests += component.type == COMPONENT_PARAMETERS_DIGEST;
+		if (component.type == COMPONENT_IMPLICIT_DIGEST && next == end) {
+			hashed->key_size = (uint16_t)(at - hashed->bytes);
+			hashed->key_hash = name_hash_of(state);
+		}
+		state = name_hash_step(key, state, at, next - at);
+		if (++depth <= NAME_MAX_PREFIX_DEPTH)
+			hashed->prefix_hash[depth] = name_hash_of(state);
 	}
-	return next - at;
+	hashed->depth = (uint16_t)depth;
+	if (!hashed_name_has_digest(hashed))
+		hashed->key_hash = name_hash_of(state);
+	return at == end;
 }
 
 bool name_hash(const struct hash_key *key, struct name name, struct hashed_name *hashed)
 {
 	const struct hash_key secret = *key;
-	uint64_t hash = secret.root;
-	unsigned depth = 0;
-	size_t at = 0;
+	const uint8_t *at = name.bytes;
+	/* No component is shorter than two bytes, so up to here there is room for every hash. */
+	const uint8_t *stop = at + RTE_MIN(name.size, 2 * (size_t)NAME_MAX_PREFIX_DEPTH);
+	uint64_t *latest = hashed->prefix_hash;
+	uint64_t state = secret.root;
 
+	*latest = name_hash_of(state);
 	hashed->bytes = name.bytes;
 	hashed->size = hashed->key_size = (uint16_t)name.size;
 	hashed->parameters_digests = 0;
-	hashed->prefix_hash[0] = hash;
-	while (at < name.size) {
-		const uint8_t *component = name.bytes + at;
-		size_t size = 2 + (size_t)component[1];
+	/* Most components fit in 16 bytes, and one that overruns the name stays within its slack.
+	 */
+	while (at < stop &&
+	       likely((uint8_t)(at[0] - (COMPONENT_PARAMETERS_DIGEST + 1)) < 250 && at[1] <= 14)) {
+		size_t size = 2 + (size_t)at[1];
 
-		if (unlikely(component[0] <= COMPONENT_PARAMETERS_DIGEST || component[0] >= 253 ||
-		             component[1] >= 253))
-			size = read_rare_component(component, hash, hashed);
+		state = name_hash_step(&secret, state, at, size);
+		*++latest = name_hash_of(state);
 		at += size;
-		if (unlikely(size == 0 || at > name.size))
-			return false;
-		hash = name_hash_step(&secret, hash, component, size);
-		depth++;
-		hashed->prefix_hash[RTE_MIN(depth, NAME_MAX_PREFIX_DEPTH + 1U)] = hash;
 	}
-	hashed->depth = (uint16_t)depth;
-	if (likely(!hashed_name_has_digest(hashed)))
-		hashed->key_hash = hash;
+	if (at != name.bytes + name.size)
+		return hash_rest(key, hashed, at, latest - hashed->prefix_hash, state);
+	hashed->depth = (uint16_t)(latest - hashed->prefix_hash);
+	hashed->key_hash = name_hash_of(state);
 	return true;
 }

@@ -45,8 +45,8 @@ struct hashed_name {
 	uint16_t size, key_size;
 	uint16_t depth;
 	uint16_t parameters_digests;
-	/* By depth. The last cell takes whatever is too deep for a route. */
-	uint64_t prefix_hash[NAME_MAX_PREFIX_DEPTH + 2];
+	uint64_t
+		prefix_hash[NAME_MAX_PREFIX_DEPTH + 1]; /* By depth, as far as a route can reach. */
 };
 
 /* Returns the byte after the component, or NULL if none that is valid begins at `at`. */
@@ -88,23 +88,27 @@ static inline uint64_t fold_multiply(uint64_t left, uint64_t right)
 	return (uint64_t)product ^ (uint64_t)(product >> 64);
 }
 
-/*
- * Extends a prefix's hash by one whole component: one multiplication for every 16 bytes, and one
- * more. Without that one, the hash is nearly linear in a segment number, and under some keys an
- * object's segments crowd into a few buckets.
- */
-static inline uint64_t name_hash_step(const struct hash_key *key, uint64_t hash, const uint8_t *at,
+/* Extends a prefix's state, which starts as key->root, by one whole component. */
+static inline uint64_t name_hash_step(const struct hash_key *key, uint64_t state, const uint8_t *at,
                                       size_t size)
 {
 	static const uint64_t keep[4] = {UINT64_MAX, UINT64_MAX, 0, 0};
 
 	for (; unlikely(size > 16); at += 16, size -= 16)
-		hash = fold_multiply(load64(at) ^ key->word, load64(at + 8) ^ hash);
+		state = fold_multiply(load64(at) ^ key->word, load64(at + 8) ^ state);
 	const uint8_t *mask = (const uint8_t *)keep + 16 - size;
 
-	hash = fold_multiply((load64(at) & load64(mask)) ^ key->word,
-	                     (load64(at + 8) & load64(mask + 8)) ^ hash);
-	return fold_multiply(hash, UINT64_C(0x9e3779b97f4a7c15));
+	return fold_multiply((load64(at) & load64(mask)) ^ key->word,
+	                     (load64(at + 8) & load64(mask + 8)) ^ state);
+}
+
+/*
+ * A prefix's hash. Its state is nearly linear in a segment number, and under some keys would crowd
+ * an object's segments into a few buckets. The next component need not wait for this.
+ */
+static inline uint64_t name_hash_of(uint64_t state)
+{
+	return fold_multiply(state, UINT64_C(0x9e3779b97f4a7c15));
 }
 
 /*

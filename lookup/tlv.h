@@ -51,6 +51,10 @@ static inline bool tlv_read_header(const uint8_t *at, const uint8_t *end, struct
 /* Returns the byte after the element, or NULL if [at, end) does not begin with a whole one. */
 static inline const uint8_t *tlv_read(const uint8_t *at, const uint8_t *end, struct tlv *element)
 {
+	if (likely(end - at >= 2 && (uint8_t)(at[0] - 1) < 252 && at[1] < 253)) {
+		*element = (struct tlv){at[0], at[1], at + 2};
+		return likely(at[1] <= end - at - 2) ? at + 2 + at[1] : NULL;
+	}
 	if (unlikely(!tlv_read_header(at, end, element) || element->length > end - element->value))
 		return NULL;
 	return element->value + element->length;
@@ -64,7 +68,12 @@ static inline const uint8_t *tlv_end(const struct tlv *element)
 /* Reads a NonNegativeInteger, which has 1, 2, 4 or 8 bytes. */
 static inline bool tlv_integer(const struct tlv *element, uint64_t *number)
 {
-	if (element->length > 8 || !(0x116 >> element->length & 1))
+	if (likely(element->length == 1 || element->length == 2)) {
+		*number = element->length == 1 ? element->value[0]
+		                               : element->value[0] << 8 | element->value[1];
+		return true;
+	}
+	if (element->length != 4 && element->length != 8)
 		return false;
 	*number = 0;
 	for (uint32_t i = 0; i < element->length; i++)

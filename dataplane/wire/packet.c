@@ -128,6 +128,13 @@ static inline bool parse_interest(struct packet *packet, const uint8_t *at, cons
 	packet->nonce_at = packet->hop_limit_at = packet->hint_at = packet->hint_end = 0;
 	packet->nonce_place = offset_of(packet, at);
 	packet->selectors = 0;
+	/* Most Interests go straight on with their nonce. */
+	if (end - at >= 6 && at[0] == TLV_NONCE && at[1] == sizeof(packet->nonce)) {
+		read_interest_element(packet, at,
+		                      &(struct tlv){TLV_NONCE, sizeof(packet->nonce), at + 2});
+		last_place = interest_places[TLV_NONCE];
+		at += 6;
+	}
 	while (at < end) {
 		const uint8_t *start = at;
 		struct tlv element;

@@ -33,6 +33,7 @@ static inline void wish_lines(struct wishes *wishes, const void *start, size_t f
 
 static inline void wishes_grant(struct wishes *wishes)
 {
+#pragma GCC unroll 4
 	for (const void **each = wishes->first; each < wishes->next; each++)
 		prefetch(*each);
 	wishes->next = wishes->first;
