@@ -12,8 +12,8 @@
 /* The configuration file, which holds the routes, has at most 256 MiB. */
 #define MOST_ROUTES 5000000
 #define MOST_ENTRIES 100000000
-/* With PePC's default lambda, what came before this many periods has 0.2% of a score's weight. */
-#define WARMUP_PERIODS 3
+/* With PePC's default lambda, what came before this many periods has 2% of a score's weight. */
+#define WARMUP_PERIODS 2
 #define NAMES_PER_ENTRY 10
 
 const char *const case_names[CASES] = {"hit", "miss", "zipf"};
@@ -29,8 +29,8 @@ const struct command_option forward_options[] = {
 	{"payload", 0, "BYTES", "Content in each Data, 8 to 8000 (default: 100)"},
 	{"components", 0, "N[-M]", "Components in a name, 2 to 24 (default: 4-8)"},
 	{"duration", 0, "SECONDS", "How long each case is measured (default: 2)"},
-	{"period", 0, "SECONDS", "PePC's period, short to suit a short run (default: 1)"},
-	{"warmup", 0, "SECONDS", "Traffic between filling and measuring (default: 3 periods)"},
+	{"period", 0, "SECONDS", "PePC's period, short to suit a short run (default: 2)"},
+	{"warmup", 0, "SECONDS", "Traffic between filling and measuring (default: 2 periods)"},
 	{"window", 0, "N", "Interests awaited at once, at most 1024 (default: 512)"},
 	{"rate", 0, "N", "The most Interests a second (default: no limit)"},
 	{"load", 0, "PERCENT", "Take latency at this share of the measured rate (default: 50)"},
@@ -154,7 +154,7 @@ bool settings_read(struct settings *settings, const struct invocation *invocatio
 	                              .window = 512,
 	                              .zipf = 0.8,
 	                              .duration_s = 2,
-	                              .period_s = 1,
+	                              .period_s = 2,
 	                              .load_percent = 50};
 	if (!read_choices(invocation, "case", "hit,miss,zipf", WORDS(case_names), &settings->cases,
 	                  error) ||
