@@ -118,6 +118,16 @@ static bool record(const struct invocation *invocation, FILE *connection, const 
 	return recorded;
 }
 
+/* A capture keeps its connection open, and so would wait in vain on a socket of another kind. */
+static bool reaches_daemon(const struct invocation *invocation, struct error *error)
+{
+	json_t *status = client_ask(invocation, json_pack("{s:s}", "command", "status"), error);
+	bool has_answered = status != NULL;
+
+	json_decref(status);
+	return has_answered;
+}
+
 static bool capture(const struct invocation *invocation, struct error *error)
 {
 	const char *path = option_text(invocation, "output");
@@ -128,6 +138,8 @@ static bool capture(const struct invocation *invocation, struct error *error)
 		return fail(error,
 		            "a capture is not text; give --output FILE, or pipe it to a reader "
 		            "such as `tshark -r -`");
+	if (!reaches_daemon(invocation, error))
+		return false;
 	FILE *connection = client_send(invocation, CLIENT_REQUEST(invocation, "prefix"), error);
 
 	if (!connection)

@@ -19,12 +19,19 @@ static char *socket_path(const struct invocation *invocation)
 {
 	const char *path = option_text(invocation, "control");
 
-	path = path ? path : getenv("LARDER_CONTROL");
-	return path ? heap_text(path) : default_path_to_reach(DEFAULT_CONTROL_SOCKET);
+	if (path)
+		return heap_text(path);
+	path = getenv("LARDER_CONTROL");
+	return path && *path ? heap_text(path) : default_path_to_reach(DEFAULT_CONTROL_SOCKET);
 }
 
 static int connect_to(const char *path, struct error *error)
 {
+	/* That would be an abstract socket, which any user may serve. */
+	if (!*path) {
+		error_format(error, "--control: it is empty; give the socket's path");
+		return -1;
+	}
 	struct sockaddr_un address = {.sun_family = AF_UNIX};
 	const struct timeval patience = {.tv_sec = PATIENCE_S};
 	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
@@ -124,6 +131,9 @@ static json_t *receive_last(FILE *connection, struct error *error)
 {
 	if (!connection)
 		return NULL;
+	/* An NDN socket would otherwise wait for the rest of what it takes for a packet. */
+	shutdown(fileno(connection), SHUT_WR);
+
 	json_t *result = client_receive(connection, error);
 
 	fclose(connection);

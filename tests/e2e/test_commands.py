@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 import wire
-from daemons import LARDER, free_port, wait_for
+from daemons import LARDER, free_port, run_larder, wait_for
 from peers import PATIENCE, Peer, fetch_through
 from wire import T
 
@@ -221,3 +221,13 @@ def test_other_users_may_read_tables_but_neither_change_them_nor_see_traffic(sta
                   "rule add x deny", "rule remove 1", "cs", "cs erase /", "popular", "reload",
                   "capture"):
         assert "needs root, the daemon" in as_nobody(words).stderr, words
+
+
+@pytest.mark.parametrize("command", ["status", "route", "reload", "capture"])
+def test_ndn_socket_given_as_the_control_socket_is_not_waited_on(start, command):
+    result = run_larder(command, "--control", start().folder / "nfd.sock")
+    assert result.returncode == 1 and "is that socket Larder's control socket" in result.stderr
+
+
+def test_empty_control_option_is_refused():
+    assert "--control: it is empty" in run_larder("status", "--control=").stderr
