@@ -193,6 +193,15 @@ static void on_readable(struct bufferevent *connection, void *context)
 	free(line);
 }
 
+static void turn_away(int fd)
+{
+	static const char refusal[] =
+		"{\"error\":\"" RTE_STR(MOST_CALLS) " commands are under way; try again\"}\n";
+
+	send(fd, refusal, sizeof(refusal) - 1, MSG_NOSIGNAL);
+	close(fd);
+}
+
 static void on_connection(void *context, int fd, const struct address *peer __rte_unused)
 {
 	struct daemon *daemon = context;
@@ -201,7 +210,7 @@ static void on_connection(void *context, int fd, const struct address *peer __rt
 	const struct timeval patience = {.tv_sec = PATIENCE_S};
 
 	if (control->call_counts[privileged] == MOST_CALLS) {
-		close(fd);
+		turn_away(fd);
 		return;
 	}
 	struct call *call = heap_zeroed(sizeof(*call));

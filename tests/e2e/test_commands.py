@@ -1,4 +1,5 @@
 """The `larder` commands for faces, routes, strategies and the cache, against a real daemon."""
+import contextlib
 import json
 import os
 import shutil
@@ -231,3 +232,12 @@ def test_ndn_socket_given_as_the_control_socket_is_not_waited_on(start, command)
 
 def test_empty_control_option_is_refused():
     assert "--control: it is empty" in run_larder("status", "--control=").stderr
+
+
+def test_command_beyond_the_limit_is_told_to_try_again(start):
+    larder = start()
+    with contextlib.ExitStack() as clients:
+        for _ in range(64):
+            clients.enter_context(socket.socket(socket.AF_UNIX)).connect(str(larder.control))
+        assert "64 commands are under way; try again" in refusal(larder, "status")
+    wait_for(lambda: larder.run("status").returncode == 0)
