@@ -1,5 +1,6 @@
 /* The `faces` section. */
 #include "control/config/sections.h"
+#include "control/text/number.h"
 #include "control/text/quote.h"
 #include "dataplane/faces/ethernet.h"
 
@@ -19,6 +20,30 @@ bool config_check_remote(const struct address *remote, struct error *error)
 		return fail(error, "the address is %s; give the peer's own",
 		            address_is_any(remote) ? "unspecified" : "multicast");
 	return true;
+}
+
+bool config_check_face_name(const char *name, struct error *error)
+{
+	uint64_t number;
+
+	if (strlen(name) > CONFIG_MAX_NAME)
+		return fail(error, "a name has at most %d bytes", CONFIG_MAX_NAME);
+	return !number_parse_count(name, 0, UINT64_MAX, &number, &(struct error){0}) ||
+	       fail(error, "%s would be taken for a face's number; choose another", QUOTE(name));
+}
+
+bool config_check_face_mtu(const struct address *remote, struct error *error)
+{
+	return remote->transport != TRANSPORT_TCP ||
+	       fail(error, "a TCP face has none; leave it out");
+}
+
+static bool check_face(struct value map, const struct config_face *face, struct error *error)
+{
+	if (!config_check_face_name(face->name, error))
+		return value_blame(value_get(map, "name"), error);
+	return !face->mtu || config_check_face_mtu(&face->remote, error) ||
+	       value_blame(value_get(map, "mtu"), error);
 }
 
 static bool read_remote(struct value value, void *object, struct error *error)
@@ -131,6 +156,7 @@ bool config_read_faces(struct value list, void *object, struct error *error)
 	for (struct items items = value_items(list); items_next(&items);) {
 		struct draft draft = {.face.line = value_line(items.item), .config = config};
 		bool valid = FIELDS_READ(items.item, fields, &draft, error) &&
+		             check_face(items.item, &draft.face, error) &&
 		             settle_port(items.item, &draft, error);
 
 		config->faces[config->face_count++] = draft.face;

@@ -20,6 +20,9 @@ value_reader config_read_rules, config_read_strategies, config_read_regions;
 
 /* Whether a face may lead there. */
 bool config_check_remote(const struct address *remote, struct error *error);
+/* Whether a face may be called that, and whether one that leads to `remote` may be given an MTU. */
+bool config_check_face_name(const char *name, struct error *error);
+bool config_check_face_mtu(const struct address *remote, struct error *error);
 /* Whether a route or a strategy may have this prefix. */
 bool config_check_prefix(struct name prefix, struct error *error);
 /* Such a prefix, with TLV_SLACK after it. The caller frees its bytes. */

@@ -78,15 +78,11 @@ static bool read_port(const struct call *call, struct link_request *request, str
 static bool check_name(const struct call *call, const struct face_record *own, struct error *error)
 {
 	const char *name = call_required(call, "name", error);
-	uint64_t number;
 
 	if (!name)
 		return false;
-	if (strlen(name) > CONFIG_MAX_NAME)
-		return fail(error, "--name: a name has at most %d bytes", CONFIG_MAX_NAME);
-	if (number_parse_count(name, 0, UINT64_MAX, &number, error))
-		return fail(error, "--name: %s would be taken for a face's number; choose another",
-		            QUOTE(name));
+	if (!config_check_face_name(name, error))
+		return fail_at(error, "--name");
 
 	const struct face_record *holder = faces_named(&call->daemon->node->faces, name);
 
@@ -110,8 +106,7 @@ static bool read_request(const struct call *call, struct link_request *request, 
 		return false;
 	request->mtu = mtu;
 	request->name = call_text(call, "name");
-	return !mtu || request->remote.transport != TRANSPORT_TCP ||
-	       fail(error, "--mtu: a TCP face has none; leave it out");
+	return !mtu || config_check_face_mtu(&request->remote, error) || fail_at(error, "--mtu");
 }
 
 static void answer_with_face(struct call *call, const struct face_record *record, bool is_new)

@@ -286,6 +286,10 @@ static void faces_that_lead_nowhere_or_clash_are_refused(void **state __rte_unus
 	               "a UDP port number goes in");
 	assert_refused("faces: {name: a, remote: 'tcp://[::1]', port: a}",
 	               "only an ether:// or udp://");
+	assert_refused("faces: {name: 257, remote: 'udp://[::1]'}",
+	               "faces.name: \"257\" would be taken for a face's number");
+	assert_refused("faces: {name: a, remote: 'tcp://[::1]', mtu: 1400}",
+	               "faces.mtu: a TCP face has none");
 	assert_refused("faces: {name: a, remote: " PEER "}", "needs a port; add one to `ports`");
 	assert_refused(TWO_PORTS "faces: {name: a, remote: " PEER "}", "choose eth0 or wan");
 	assert_refused(TWO_PORTS "faces: {name: a, remote: " PEER ", port: eht0}",

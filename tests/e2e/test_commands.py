@@ -176,6 +176,7 @@ def test_mistakes_are_explained_and_change_nothing(start):
             ("face add udp://127.0.0.3:9 --name 300", "a face's number"),
             ("face add udp://127.0.0.3:9 --name a\x1bb", "control character"),
             ("face add udp://127.0.0.3:9 --mtu 10", "--mtu"),
+            ("face add tcp://127.0.0.3:9 --mtu 1400", "--mtu: a TCP face has none"),
             ("route add video upstream", "starts with /"),
             ("route add /localhost/nfd/x upstream", "management"),
             ("route add /p upstream --cost=-1", "--cost"),
