@@ -10,6 +10,7 @@
 #include "control/text/number.h"
 #include "control/text/quote.h"
 #include "control/text/words.h"
+#include "lookup/base/memory.h"
 
 #define MAX_COMMANDS 64
 /* getopt's codes for options with no letter: this, plus the option's index. */
@@ -86,11 +87,16 @@ static int words_matched(const struct command *command, int argc, char **argv)
 	return argc > 1 && strcmp(argv[1], command->name + length + 1) == 0 ? 2 : 0;
 }
 
+static bool is_in_group(const struct command *command, const char *word)
+{
+	return strncmp(command->name, word, strlen(word)) == 0 &&
+	       command->name[strlen(word)] == ' ';
+}
+
 static bool is_group(const struct program *program, const char *word)
 {
 	for (const struct command *const *each = program->commands; *each; each++)
-		if (strncmp((*each)->name, word, strlen(word)) == 0 &&
-		    (*each)->name[strlen(word)] == ' ')
+		if (is_in_group(*each, word))
 			return true;
 	return false;
 }
@@ -100,29 +106,64 @@ static bool is_help(const char *word)
 	return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0;
 }
 
+/* The words that may follow `group`, or with NULL, come first. The caller frees each. */
+static size_t list_choices(const struct program *program, const char *group,
+                           char *choices[MAX_COMMANDS])
+{
+	size_t skipped = group ? strlen(group) + 1 : 0;
+	size_t count = 0;
+	size_t index;
+
+	for (const struct command *const *each = program->commands; *each && count < MAX_COMMANDS;
+	     each++) {
+		if (group && !is_in_group(*each, group))
+			continue;
+		const char *rest = (*each)->name + skipped;
+		char *word = heap_format("%.*s", (int)strcspn(rest, " "), rest);
+
+		if (words_find(WORDS_OF(choices, count), word, &index))
+			free(word);
+		else
+			choices[count++] = word;
+	}
+	return count;
+}
+
 /* Explains arguments that name no command. */
 static int refuse_command(const struct program *program, int argc, char **argv)
 {
-	const char *names[MAX_COMMANDS];
-	bool in_group = is_group(program, argv[0]);
-	size_t count = 0;
+	const char *group = is_group(program, argv[0]) ? argv[0] : NULL;
+	char *choices[MAX_COMMANDS];
 	struct error error;
-	char typed[256];
 
-	if (in_group && (argc == 1 || argv[1][0] == '-' || is_help(argv[1]))) {
+	if (group && (argc == 1 || argv[1][0] == '-' || is_help(argv[1]))) {
 		bool asked = argc > 1 && is_help(argv[1]);
 
-		print_program_help(program, argv[0], asked ? stdout : stderr);
+		print_program_help(program, group, asked ? stdout : stderr);
 		return asked ? EXIT_OK : EXIT_USAGE;
 	}
-	for (; program->commands[count] && count < MAX_COMMANDS; count++)
-		names[count] = program->commands[count]->name;
-	snprintf(typed, sizeof(typed), "%s%s%s", argv[0], in_group ? " " : "",
-	         in_group ? argv[1] : "");
-	words_refuse(WORDS_OF(names, count), typed, &error);
-	fprintf(stderr, "%s: command: %s\nSee `%s --help`.\n", program->name, error.text,
-	        program->name);
+	size_t count = list_choices(program, group, choices);
+
+	words_refuse(WORDS_OF(choices, count), argv[group ? 1 : 0], &error);
+	fprintf(stderr, "%s: %s: %s\nSee `%s --help`.\n", program->name, group ? group : "command",
+	        error.text, program->name);
+	while (count > 0)
+		free(choices[--count]);
 	return EXIT_USAGE;
+}
+
+/* The arguments are those after "help". */
+static int give_help(const struct program *program, int argc, char **argv)
+{
+	for (const struct command *const *each = program->commands; argc > 0 && *each; each++) {
+		if (words_matched(*each, argc, argv) > 0) {
+			print_command_help(program, *each);
+			return EXIT_OK;
+		}
+	}
+	print_program_help(program, argc > 0 && is_group(program, argv[0]) ? argv[0] : NULL,
+	                   stdout);
+	return EXIT_OK;
 }
 
 struct getopt_tables {
@@ -258,10 +299,12 @@ static const struct command *implied_command(const struct program *program, int 
 int program_main(const struct program *program, int argc, char **argv)
 {
 	hold_closed_streams();
-	if (argc < 2 || is_help(argv[1])) {
-		print_program_help(program, NULL, argc < 2 ? stderr : stdout);
-		return argc < 2 ? EXIT_USAGE : EXIT_OK;
+	if (argc < 2) {
+		print_program_help(program, NULL, stderr);
+		return EXIT_USAGE;
 	}
+	if (is_help(argv[1]))
+		return give_help(program, argc - 2, argv + 2);
 	if (strcmp(argv[1], "--version") == 0 || strcmp(argv[1], "-V") == 0) {
 		printf("%s %s\n", program->name, LARDER_VERSION);
 		return EXIT_OK;

@@ -242,3 +242,17 @@ def test_command_beyond_the_limit_is_told_to_try_again(start):
             clients.enter_context(socket.socket(socket.AF_UNIX)).connect(str(larder.control))
         assert "64 commands are under way; try again" in refusal(larder, "status")
     wait_for(lambda: larder.run("status").returncode == 0)
+
+
+@pytest.mark.parametrize("words, advice", [
+    ("faces", 'command: unknown "faces"; did you mean "face"?'),
+    ("face ad", 'face: unknown "ad"; did you mean "add"?'),
+    ("route /video", 'route: unknown "/video"; expected list, add or remove\n')])
+def test_unknown_word_is_compared_with_those_that_may_stand_there(words, advice):
+    result = run_larder(*words.split())
+    assert result.returncode == 2 and advice in result.stderr
+
+
+@pytest.mark.parametrize("words", ["face", "face add", "ping"])
+def test_help_before_a_command_describes_that_command(words):
+    assert run_larder("help", *words.split()).stdout == run_larder(*words.split(), "-h").stdout
