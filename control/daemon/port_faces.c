@@ -40,8 +40,10 @@ bool port_faces_name(struct daemon *daemon, const char *name, struct link_reques
 	unsigned long vlan = has_number ? strtoul(dot + 1, NULL, 10) : 0;
 
 	request->port = port_named(daemon, name, strlen(name));
-	if (!request->port && vlan >= 1 && vlan <= VLAN_MAX_ID) {
+	if (!request->port && has_number) {
 		request->port = port_named(daemon, name, dot - name);
+		if (request->port && (vlan < 1 || vlan > VLAN_MAX_ID))
+			return fail(error, "%s: a VLAN is from 1 to %d", QUOTE(name), VLAN_MAX_ID);
 		request->vlan = vlan;
 	}
 	return request->port || fail(error, "there is no port %s; add it to `ports`", QUOTE(name));

@@ -82,3 +82,48 @@ def test_drivers_munmap_is_larders_own(start_end):
     daemon = start_end("server", wrapper=("env", "LD_DEBUG=bindings", "LD_BIND_NOW=1"))
     bound_to = re.findall(r"librte_net_memif\S* \S+ to (\S+) .*`munmap'", daemon.log())
     assert set(bound_to) == {str(LARDER)}
+
+
+def test_command_adds_a_face_on_a_port_and_its_vlan(start_end):
+    origin, edge = start_end("server"), start_end("client")
+    for daemon in (origin, edge):
+        wait_for_port(daemon)
+    producer, consumer = origin.producer("/p"), edge.connect()
+    for port in ("m", "m.100"):
+        face = edge.ask("face", "add", ADDRESSES["server"], "--port", port)
+        assert (face["created"], face["port"], face["local"]) == (True, "m", f"dev://{port}")
+        edge.ask("route", "add", f"/p/{port}", face["id"])
+        fetch_through(consumer, producer, f"/p/{port}/a")
+    assert {"dev://m", "dev://m.100"} <= {face["local"] for face in origin.ask("face")}
+    assert not edge.ask("face", "add", ADDRESSES["server"])["created"]
+    before = [face["id"] for face in edge.ask("face")]
+    for remote, port, advice in [(ADDRESSES["server"], "n", 'there is no port "n"'),
+                                 (ADDRESSES["server"], "m.4095", "VLAN is from 1 to 4094"),
+                                 (ADDRESSES["server"], "m.0", "VLAN is from 1 to 4094"),
+                                 (ADDRESSES["client"], "m", "the port's own address"),
+                                 ("tcp://127.0.0.1:9", "m", "a port carries ether://")]:
+        assert advice in edge.run("face", "add", remote, "--port", port).stderr
+    assert [face["id"] for face in edge.ask("face")] == before
+
+
+def test_reload_adds_keeps_and_removes_faces_on_a_port_or_changes_nothing(start_end):
+    origin, edge = start_end("server"), start_end("client", **towards(ADDRESSES["server"]))
+    for daemon in (origin, edge):
+        wait_for_port(daemon)
+    producer, consumer = origin.producer("/p"), edge.connect()
+
+    def on_port():
+        return [(face["id"], face["local"], face["mtu"]) for face in edge.ask("face")
+                if face["port"]]
+
+    edge.configure(**towards(ADDRESSES["server"], mtu=1000))
+    assert edge.ask("reload")["summary"] == "faces: 1 changed"
+    fetch_through(consumer, producer, "/p/a")
+    tagged = towards(ADDRESSES["server"], vlan=7)
+    edge.configure(faces=[*tagged["faces"], {"name": "self", "remote": ADDRESSES["client"]}])
+    assert "the port's own address" in edge.run("reload").stderr
+    assert on_port() == [(256, "dev://m", 1000)]
+    edge.configure(**tagged)
+    assert edge.ask("reload")["faces"] == {"added": 1, "changed": 0, "removed": 1}
+    assert [face[1:] for face in on_port()] == [("dev://m.7", 1500)]
+    fetch_through(consumer, producer, "/p/b")
