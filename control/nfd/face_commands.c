@@ -53,8 +53,8 @@ static void answer_creation(const struct order *order, struct face_record *recor
 	bool is_new = record->is_tentative;
 
 	if (is_new) {
-		apply(order, record);
 		record->is_tentative = false;
+		apply(order, record);
 		events_post(&order->node->management->events, order->node, record, FACE_CREATED);
 	}
 	struct parameters body = settings_of(record);
@@ -76,7 +76,7 @@ void faces_conclude(struct node *node, struct face_record *record, enum face_eve
 	TAILQ_FOREACH_SAFE(held, &node->management->held, place, next) {
 		if (held->awaited != record)
 			continue;
-		if (event == FACE_UP)
+		if (event != FACE_DESTROYED)
 			answer_creation(&held->order, record);
 		else
 			respond(&held->order, STATUS_UNREACHABLE, error.text, NULL);

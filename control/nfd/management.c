@@ -87,7 +87,9 @@ void management_on_face(struct management *management, struct face_record *recor
 {
 	if (!record->is_tentative)
 		events_post(&management->events, management->node, record, event);
-	else if (event == FACE_UP || event == FACE_DESTROYED)
+	/* A tentative face awaits its outcome, unless someone else has claimed it. */
+	if (record->is_tentative ? event == FACE_UP || event == FACE_DESTROYED
+	                         : event == FACE_CREATED)
 		faces_conclude(management->node, record, event);
 }
 

@@ -86,7 +86,7 @@ void refuse_request(struct node *node, struct name name, unsigned code, const ch
 /* Sends Data from management, marked so that it is not cached. Data too large is not sent. */
 void management_send(struct node *node, struct data_plan plan);
 
-/* Ends the creation of a tentative face that has come up or is going. */
+/* Ends the creation of a tentative face that has come up, been claimed or is going. */
 void faces_conclude(struct node *node, struct face_record *record, enum face_event event);
 
 command_handler faces_create, faces_update, faces_destroy;

@@ -153,6 +153,10 @@ void faces_set_persistency(struct faces *faces, struct face_record *record,
 	faces->unbidden += face_can_idle(record);
 	/* No count equals this, so its idle time starts again. */
 	record->heard_bytes = UINT64_MAX;
+	if (record->is_tentative) {
+		record->is_tentative = false;
+		faces->observer(faces->context, record, FACE_CREATED);
+	}
 }
 
 bool faces_set_name(struct face_record *record, const char *name)

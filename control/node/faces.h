@@ -81,6 +81,7 @@ struct face_record *faces_add(struct faces *faces, const struct face_plan *plan,
                               struct error *error);
 void faces_remove(struct faces *faces, struct face_record *record);
 void faces_set_up(struct faces *faces, struct face_record *record, bool up);
+/* A tentative face becomes real, and is no longer up to the command that was making it. */
 void faces_set_persistency(struct faces *faces, struct face_record *record,
                            enum persistency persistency);
 

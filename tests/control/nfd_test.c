@@ -154,6 +154,24 @@ static void of_two_commands_for_a_connecting_face_one_makes_it(void **state)
 	assert_int_equal(read_first_number(rig, second), 409);
 }
 
+static void a_connecting_face_that_is_made_permanent_meanwhile_stays_so(void **state)
+{
+	struct rig *rig = *state;
+	uint32_t admin = add_application(rig, true);
+
+	rig->node->driver.open_link = open_slowly;
+	ask(rig, admin, CREATE);
+
+	struct face_record *record = rig_record(rig, admin + 1);
+
+	faces_set_persistency(&rig->node->faces, record, FACE_PERMANENT);
+	rig_settle(rig);
+	assert_int_equal(read_first_number(rig, admin), 409);
+	faces_set_up(&rig->node->faces, record, true);
+	assert_int_equal(record->persistency, FACE_PERMANENT);
+	assert_false(record->is_tentative);
+}
+
 static void a_face_that_never_connects_gets_504_and_no_event(void **state)
 {
 	struct rig *rig = *state;
@@ -179,6 +197,7 @@ int main(void)
 		RIG_TEST(kept_versions_are_bounded_and_go_when_unread),
 		RIG_TEST(a_new_subscriber_hears_only_events_of_the_last_second),
 		RIG_TEST(of_two_commands_for_a_connecting_face_one_makes_it),
+		RIG_TEST(a_connecting_face_that_is_made_permanent_meanwhile_stays_so),
 		RIG_TEST(a_face_that_never_connects_gets_504_and_no_event),
 	};
 
