@@ -20,6 +20,7 @@ foreach name : [
   'cache/admission',
   'cache/hot_names',
   'cache/popularity',
+  'cache/recency',
   'cache/store',
   'cache/tally',
   'control/config',
