@@ -66,12 +66,30 @@ static void write_faces_and_routes(FILE *file, const struct rig *rig)
 	}
 }
 
+static void write_rules(FILE *file, const char *pattern, uint64_t count)
+{
+	fputs("rules:\n", file);
+	for (uint64_t rule = 0; rule < count; rule++) {
+		fputs("- {action: no-cache, match: '", file);
+		for (const char *at = pattern; *at; at++) {
+			if (*at == '#')
+				fprintf(file, "%" PRIu64, rule);
+			else if (*at == '\'')
+				fputs("''", file);
+			else
+				fputc(*at, file);
+		}
+		fputs("'}\n", file);
+	}
+}
+
 bool rig_write_config(const struct rig *rig, const struct trial *trial, struct error *error)
 {
 	FILE *file = fopen(rig->config_path, "we");
 
 	if (file) {
 		write_node(file, rig, trial);
+		write_rules(file, rig->settings->pattern, trial->rules);
 		write_faces_and_routes(file, rig);
 
 		bool written = !ferror(file);

@@ -5,13 +5,13 @@
 #include "bench/forward/report.h"
 
 struct results {
-	struct result each[CASES * MAX_CHOICES];
+	struct result each[MAX_TRIALS];
 	size_t count;
 };
 
 static bool run_trials(struct rig *rig, bool as_json, struct results *results, struct error *error)
 {
-	struct trial trials[CASES * MAX_CHOICES];
+	struct trial trials[MAX_TRIALS];
 	size_t count = settings_trials(rig->settings, trials);
 
 	if (!rig_has_enough_cpus(rig))

@@ -39,11 +39,14 @@ void report_heading(const struct rig *rig)
 
 void report_row(const struct result *result)
 {
-	printf("%-4s %-6s %6.2f %6.2f %5.1f%%  %5.1f%% %7.0f %7.2f %5.0f%% %6.1f %6.1f\n",
+	printf("%-4s %-6s %6.2f %6.2f %5.1f%%  %5.1f%% %7.0f %7.2f %5.0f%% %6.1f %6.1f",
 	       case_names[result->trial.which], result->trial.scheme->name, result->mpps,
 	       result->gbps, 100 * result->hit_ratio, 100 * result->admitted_ratio,
 	       result->cycles_per_packet, result->bounce_mpps, 100 * ratio_of(result),
 	       result->part_load.p50, result->part_load.p99);
+	if (result->trial.rules > 0)
+		printf("  with %s rules", COUNT_TEXT(result->trial.rules));
+	putchar('\n');
 	fflush(stdout);
 }
 
@@ -118,6 +121,7 @@ json_t *report_json(const struct rig *rig, const struct result *result)
 	                                 rig_has_enough_cpus(rig), "hugepages", result->hugepages,
 	                                 "tsc_hz", (json_int_t)rte_get_tsc_hz(), "settings",
 	                                 settings_json(rig->settings)));
+	json_object_set_new(row, "rules", json_integer((json_int_t)result->trial.rules));
 	json_object_set_new(row, "generator", generator_json(result));
 	return row;
 }

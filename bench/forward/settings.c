@@ -8,12 +8,14 @@
 #include "control/text/quote.h"
 #include "control/text/words.h"
 #include "dataplane/sizes.h"
+#include "lookup/rules.h"
 
 /* The configuration file, which holds the routes, has at most 256 MiB. */
 #define MOST_ROUTES 5000000
 #define MOST_ENTRIES 100000000
 /* With PePC's default lambda, what came before this many periods has 2% of a score's weight. */
 #define WARMUP_PERIODS 2
+#define USUAL_PATTERN "^/site#/.*/live/"
 #define NAMES_PER_ENTRY 10
 
 const char *const case_names[CASES] = {"hit", "miss", "zipf"};
@@ -34,6 +36,9 @@ const struct command_option forward_options[] = {
 	{"window", 0, "N", "Interests awaited at once, at most 1024 (default: 512)"},
 	{"rate", 0, "N", "The most Interests a second (default: no limit)"},
 	{"load", 0, "PERCENT", "Take latency at this share of the measured rate (default: 50)"},
+	{"rules", 0, "N", "Repeat each row with this many no-cache rules (default: 0)"},
+	{"pattern", 0, "REGEX",
+         "Their pattern, with # for the number (default: " USUAL_PATTERN ")"},
 	{"seed", 0, "N", "Decides the names and the requests (default: 1)"},
 	{0},
 };
@@ -137,6 +142,7 @@ static bool read_numbers(const struct invocation *invocation, struct settings *s
 	settings->warmup_s = WARMUP_PERIODS * settings->period_s;
 	return option_count(invocation, "catalog", 1, UINT32_MAX, &settings->catalog, error) &&
 	       option_count(invocation, "window", 1, MAX_WINDOW, &settings->window, error) &&
+	       option_count(invocation, "rules", 0, MAX_RULES, &settings->rules, error) &&
 	       option_real(invocation, "zipf", 0, 4, &settings->zipf, error) &&
 	       option_real(invocation, "duration", 0.01, 86400, &settings->duration_s, error) &&
 	       option_real(invocation, "warmup", 0.01, 86400, &settings->warmup_s, error) &&
@@ -147,15 +153,20 @@ static bool read_numbers(const struct invocation *invocation, struct settings *s
 bool settings_read(struct settings *settings, const struct invocation *invocation,
                    struct error *error)
 {
-	struct trial trials[CASES * MAX_CHOICES];
+	const char *pattern = option_text(invocation, "pattern");
+	struct trial trials[MAX_TRIALS];
 
-	*settings = (struct settings){.workers = 1,
+	*settings = (struct settings){.pattern = pattern ? pattern : USUAL_PATTERN,
+	                              .workers = 1,
 	                              .entries = 1000000,
 	                              .window = 512,
 	                              .zipf = 0.8,
 	                              .duration_s = 2,
 	                              .period_s = 2,
 	                              .load_percent = 50};
+	if (text_has_control(settings->pattern))
+		return fail(error, "--pattern: %s has a control character",
+		            QUOTE(settings->pattern));
 	if (!read_choices(invocation, "case", "hit,miss,zipf", WORDS(case_names), &settings->cases,
 	                  error) ||
 	    !read_schemes(invocation, &settings->schemes, error) ||
@@ -167,16 +178,20 @@ bool settings_read(struct settings *settings, const struct invocation *invocatio
 	                   "another --case or --scheme");
 }
 
-size_t settings_trials(const struct settings *settings, struct trial trials[CASES * MAX_CHOICES])
+size_t settings_trials(const struct settings *settings, struct trial trials[MAX_TRIALS])
 {
 	size_t count = 0;
 
 	for (size_t i = 0; i < settings->cases.count; i++) {
 		for (size_t j = 0; j < settings->schemes.count; j++) {
 			struct trial trial = {settings->cases.each[i],
-			                      schemes[settings->schemes.each[j]]};
+			                      schemes[settings->schemes.each[j]], 0};
 
-			if (trial.which != CASE_HIT || trial_stores(&trial))
+			if (trial.which == CASE_HIT && !trial_stores(&trial))
+				continue;
+			trials[count++] = trial;
+			trial.rules = settings->rules;
+			if (trial.rules > 0)
 				trials[count++] = trial;
 		}
 	}
@@ -193,7 +208,7 @@ json_t *settings_json(const struct settings *settings)
 	const struct catalog_plan *names = &settings->names;
 
 	return json_pack(
-		"{s:I, s:I, s:I, s:I, s:f, s:I, s:[i, i], s:f, s:f, s:f, s:I, s:o, s:f, s:I}",
+		"{s:I, s:I, s:I, s:I, s:f, s:I, s:[i, i], s:f, s:f, s:f, s:I, s:o, s:f, s:I, s:s?}",
 		"workers", (json_int_t)settings->workers, "routes", (json_int_t)names->routes,
 		"entries", (json_int_t)settings->entries, "catalog", (json_int_t)settings->catalog,
 		"zipf", settings->zipf, "payload", (json_int_t)names->payload, "components",
@@ -201,5 +216,6 @@ json_t *settings_json(const struct settings *settings)
 		settings->duration_s, "period_s", settings->period_s, "warmup_s",
 		settings->warmup_s, "window", (json_int_t)settings->window, "rate",
 		settings->rate > 0 ? json_real(settings->rate) : json_null(), "load_percent",
-		settings->load_percent, "seed", (json_int_t)names->seed);
+		settings->load_percent, "seed", (json_int_t)names->seed, "pattern",
+		settings->rules ? settings->pattern : NULL);
 }

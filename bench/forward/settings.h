@@ -13,6 +13,9 @@ enum bench_case {
 	CASES
 };
 
+/* Every case under every scheme, without rules and with them. */
+#define MAX_TRIALS (2 * CASES * MAX_CHOICES)
+
 struct choices {
 	size_t each[MAX_CHOICES];
 	size_t count;
@@ -22,6 +25,8 @@ struct settings {
 	struct choices cases, schemes;
 	struct catalog_plan names;
 	uint64_t workers, entries, catalog, window;
+	uint64_t rules;
+	const char *pattern; /* Of each rule, with # for its number. It is borrowed. */
 	double zipf;
 	double duration_s, period_s, warmup_s;
 	double rate;         /* Interests a second, or 0. */
@@ -32,6 +37,7 @@ struct settings {
 struct trial {
 	enum bench_case which;
 	const struct scheme *scheme;
+	uint64_t rules;
 };
 
 extern const char *const case_names[CASES];
@@ -40,6 +46,6 @@ extern const struct command_option forward_options[];
 bool settings_read(struct settings *settings, const struct invocation *invocation,
                    struct error *error);
 /* Returns how many there are. */
-size_t settings_trials(const struct settings *settings, struct trial trials[CASES * MAX_CHOICES]);
+size_t settings_trials(const struct settings *settings, struct trial trials[MAX_TRIALS]);
 json_t *settings_json(const struct settings *settings);
 bool trial_stores(const struct trial *trial);

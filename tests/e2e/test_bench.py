@@ -36,6 +36,14 @@ def test_each_case_is_what_it_says_and_every_answer_is_right(scratch):
         assert 0 < row["latency_us"]["p50"] <= row["latency_us"]["max"]
 
 
+def test_rules_are_measured_beside_the_same_row_without_them(scratch):
+    done = run_bench(scratch(), *"--case miss --scheme lce --rules 3 --json".split(),
+                     "--pattern", "'#|/seq=")
+    assert done.returncode == 0, done.stderr
+    assert [(row["rules"], row["admitted_ratio"]) for row in json.loads(done.stdout)] == [
+        (0, 1), (3, 0)]
+
+
 def test_large_data_crosses_two_workers_on_one_cpu(scratch):
     done = run_bench(scratch(), *"--case zipf --scheme lce --payload 8000 --workers 2".split(),
                      preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]))
