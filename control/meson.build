@@ -67,6 +67,7 @@ sources += files(
   'nfd/strategy_choice.c',
   'node/errands.c',
   'node/faces.c',
+  'node/new_hops.c',
   'node/node.c',
   'node/periods.c',
   'node/popular.c',

@@ -20,6 +20,7 @@ sources += files(
   'forwarder.c',
   'frame_ring.c',
   'interest.c',
+  'kept.c',
   'nack.c',
   'runtime/core.c',
   'runtime/eal.c',

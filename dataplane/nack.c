@@ -3,63 +3,25 @@
  * next hop, and when there is none, passes the mildest of the reasons downstream.
  */
 #include "dataplane/egress.h"
+#include "dataplane/kept.h"
 #include "dataplane/pipeline.h"
 #include "dataplane/strategy.h"
 
-/* A PIT entry, with its own copy of the Interest parsed. */
-struct refused {
-	struct pit_entry *entry;
-	uint8_t *wire;
-	struct packet interest;
-};
-
-static void set_nonce(struct refused *refused, uint32_t nonce)
-{
-	refused->interest.nonce = nonce;
-	memcpy(refused->wire + refused->interest.nonce_at, &nonce, sizeof(nonce));
-}
-
-static void nack_downstream(struct worker *worker, struct refused *refused, struct pit_in *in,
+static void nack_downstream(struct worker *worker, struct kept *kept, struct pit_in *in,
                             uint8_t reason)
 {
 	struct outgoing nack = {
 		waiting_face(worker, in),
 		COUNT_OUT_NACKS,
-		refused->wire,
-		refused->entry->interest_size,
+		kept->wire,
+		kept->entry->interest_size,
 		{.token = in->token, .token_size = in->token_size, .nack_reason = reason}};
 
 	in->expiry_ns = 0;
 	if (!nack.face || nack.face->multi_access)
 		return;
-	set_nonce(refused, in->nonce);
+	kept_set_nonce(kept, in->nonce);
 	egress_copy(worker, &nack);
-}
-
-static bool fail_over(struct worker *worker, struct refused *refused)
-{
-	struct pit_entry *entry = refused->entry;
-
-	for (const struct pit_in *in = pit_first_in(entry); in;
-	     in = pit_next_in(&worker->pit, in)) {
-		const struct request request = {
-			&refused->interest, waiting_face(worker, in), entry, {0}};
-		struct outgoing interest = {request.downstream ? strategy_untried(worker, &request)
-		                                               : NULL,
-		                            COUNT_OUT_INTERESTS,
-		                            refused->wire,
-		                            entry->interest_size,
-		                            {.incoming_face = in->face}};
-
-		set_nonce(refused, in->nonce);
-		if (interest.face &&
-		    record_upstream(worker, entry, interest.face, &refused->interest)) {
-			worker_count(worker, COUNT_FAILOVERS, 1);
-			egress_copy(worker, &interest);
-			return true;
-		}
-	}
-	return false;
 }
 
 struct upstreams {
@@ -88,23 +50,24 @@ static struct upstreams survey(const struct worker *worker, struct pit_entry *en
 static void best_route_on_nack(struct worker *worker, struct pit_entry *entry)
 {
 	struct upstreams upstreams = survey(worker, entry);
-	struct refused refused = {.entry = entry, .wire = pit_interest_wire(&worker->pit, entry)};
+	struct kept kept;
 
-	packet_parse(&worker->forwarder->key, refused.wire, entry->interest_size,
-	             &refused.interest);
+	kept_parse(worker, entry, &kept);
 	if (upstreams.pending > 0) {
 		/* If the only hope is a face that waits for us, each would wait for the other. */
 		struct pit_in *in =
 			pit_find_in(&worker->pit, entry, upstreams.last_pending, worker->now_ns);
 
 		if (upstreams.pending == 1 && in)
-			nack_downstream(worker, &refused, in, upstreams.mildest_reason);
+			nack_downstream(worker, &kept, in, upstreams.mildest_reason);
 		return;
 	}
-	if (!(entry->marks & MARK_DIRECTED) && fail_over(worker, &refused))
+	if (!(entry->marks & MARK_DIRECTED) && kept_try_next_hop(worker, &kept)) {
+		worker_count(worker, COUNT_FAILOVERS, 1);
 		return;
+	}
 	for (struct pit_in *in = pit_first_in(entry); in; in = pit_next_in(&worker->pit, in))
-		nack_downstream(worker, &refused, in, upstreams.mildest_reason);
+		nack_downstream(worker, &kept, in, upstreams.mildest_reason);
 	give_up_entry(worker, entry);
 }
 

@@ -4,6 +4,7 @@
  *   burst.c      parses, steers and prefetches a burst, then calls the on_* stages in order
  *   interest.c, data.c, nack.c   one file for each kind of packet
  *   strategy.c   chooses next hops
+ *   kept.c       sends the Interest that the PIT keeps
  *   egress.c     adds NDNLPv2 headers, fragments, and fills the outlets
  */
 #pragma once

@@ -182,7 +182,7 @@ void pit_erase(struct pit *pit, struct pit_entry *entry)
 struct pit_entry *pit_visit(struct pit *pit)
 {
 	pit->hand = pit->hand + 1 < pit->never_used ? pit->hand + 1 : 0;
-	return pit->entries[pit->hand].in.face ? &pit->entries[pit->hand] : NULL;
+	return pit_entry_in_use(pit, pit->hand);
 }
 
 void pit_renew_interest(struct pit *pit, struct pit_entry *entry,

@@ -116,6 +116,12 @@ static inline struct pit_entry *pit_at(const struct pit *pit, uint32_t ref)
 	return &pit->entries[ref & ~PIT_REF];
 }
 
+/* The entry at an index below never_used, if it has a face; or NULL. */
+static inline struct pit_entry *pit_entry_in_use(const struct pit *pit, uint32_t index)
+{
+	return pit->entries[index].in.face ? &pit->entries[index] : NULL;
+}
+
 static inline void *pit_spilled(const struct pit *pit, uint32_t ref)
 {
 	return ref ? (uint8_t *)arena_at(&pit->spill, ref) + sizeof(struct arena_tag) : NULL;

@@ -55,6 +55,7 @@ uint64_t errands_tick(struct node *node)
 
 	if (errands->is_running && all_have_finished(&node->forwarder))
 		finish_first(errands, true);
+	new_hops_tick(node);
 	if (!errands->first)
 		return NEVER_NS;
 	if (!errands->is_running) {

@@ -9,6 +9,7 @@
 
 #include "control/node/errands.h"
 #include "control/node/faces.h"
+#include "control/node/new_hops.h"
 #include "control/node/periods.h"
 #include "control/node/rib.h"
 #include "dataplane/faces/address.h"
@@ -51,6 +52,7 @@ struct node {
 	struct rib rib;
 	struct periods periods;
 	struct errands errands;
+	struct new_hops new_hops;
 	struct management *management;
 	size_t cache_capacity,
 		cache_room; /* In entries: the bound in force, and the most it can be. */

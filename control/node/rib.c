@@ -258,6 +258,7 @@ bool rib_add(struct rib *rib, struct name prefix, const struct route_terms *term
 	if (old && before.cost == terms->cost && before.flags == terms->flags)
 		return true;
 	if (rib->route_count <= rib->limit && publish(rib, entry)) {
+		rib->additions++;
 		if (before.flags | terms->flags)
 			publish_descendants(rib, entry);
 		return true;

@@ -50,6 +50,7 @@ struct rib {
 	RB_HEAD(rib_entries, rib_entry) entries;
 	RB_HEAD(route_timers, route_timer) timers;
 	size_t route_count, limit;
+	uint64_t additions; /* Routes added or changed so far. */
 	uint32_t entries_at_depth[NAME_MAX_PREFIX_DEPTH + 1];
 };
 

@@ -107,6 +107,22 @@ static void no_rule_denies_management(void **state)
 	assert_int_equal(rig_read(rig, APPLICATION)->kind, PACKET_DATA);
 }
 
+static void a_new_route_is_sent_the_multicast_interests_that_wait(void **state)
+{
+	struct rig *rig = set_scene(state);
+
+	rig_strategy(rig, "/sync", STRATEGY_MULTICAST);
+	assert_absorbed(rig, CONSUMER, INTEREST("/sync/state", .nonce = 7));
+	assert_forwarded(rig, CONSUMER, INTEREST("/a/b"), NEAR);
+	for (uint32_t member = APPLICATION; member <= SECOND_APPLICATION; member++) {
+		rig_route(rig, "/", member, 0);
+		rig_wait_ms(rig, 10);
+		assert_sent(rig, member, INTEREST("/sync/state", .nonce = 7));
+		assert_silent(rig);
+	}
+	assert_forwarded(rig, APPLICATION, DATA("/sync/state"), CONSUMER);
+}
+
 struct found {
 	uint64_t matched, count;
 	char first[64], last[64];
@@ -244,6 +260,7 @@ int main(void)
 		RIG_TEST(pinned_data_outlasts_a_flood_until_its_rule_goes),
 		RIG_TEST(pinned_data_is_stored_whatever_the_scheme_says),
 		RIG_TEST(no_rule_denies_management),
+		RIG_TEST(a_new_route_is_sent_the_multicast_interests_that_wait),
 		RIG_TEST(a_listing_is_filtered_and_in_canonical_order),
 		RIG_TEST(erasing_stops_at_its_limit),
 		RIG_TEST(capacity_can_fall_and_rise_again_but_not_past_its_start),
