@@ -6,6 +6,8 @@
 
 /* Beyond this, a route is as good as permanent, and its expiry would overflow. */
 #define LONGEST_EXPIRATION_MS (UINT64_C(100) * 365 * 86400 * 1000)
+/* So that one application cannot take the whole table from the others. */
+#define UNPRIVILEGED_ROUTES 4096
 
 /* Anyone may route a prefix to themselves, except management's own. Responds if not. */
 static bool is_allowed(const struct order *order)
@@ -57,6 +59,12 @@ static void add_route(struct order *order, uint64_t origin, uint64_t flags)
 		        NULL);
 	else if (!terms.face)
 		respond(order, STATUS_NO_FACE, "Face not found", NULL);
+	else if (!order->from->privileged && terms.face->route_count >= UNPRIVILEGED_ROUTES &&
+	         !rib_find(&node->rib, prefix, terms.face, origin))
+		respond(order, STATUS_NO_ROOM,
+		        "without privilege, a face may have " RTE_STR(
+				UNPRIVILEGED_ROUTES) " routes",
+		        NULL);
 	else if (!rib_add(&node->rib, prefix, &terms, &error))
 		respond(order, STATUS_NO_ROOM, error.text, NULL);
 	else

@@ -29,8 +29,9 @@ enum face_event {
 struct face_record {
 	struct face *face;
 	TAILQ_ENTRY(face_record) order;
-	LIST_HEAD(, route) routes; /* The RIB's. */
-	char *name;                /* NULL unless a person gave it one. */
+	LIST_HEAD(, route) routes; /* The RIB's, as is their count. */
+	size_t route_count;
+	char *name; /* NULL unless a person gave it one. */
 	char *remote_uri, *local_uri;
 	enum persistency persistency;
 	bool privileged; /* Its application may change more than its own prefixes. */

@@ -224,6 +224,7 @@ static struct route *link_route(struct rib *rib, struct rib_entry *entry, struct
 	*link = route;
 	route->entry = entry;
 	LIST_INSERT_HEAD(&face->routes, route, of_face);
+	face->route_count++;
 	rib->route_count++;
 	return route;
 }
@@ -236,6 +237,7 @@ static void unlink_route(struct rib *rib, struct route *route)
 		link = &(*link)->next;
 	*link = route->next;
 	LIST_REMOVE(route, of_face);
+	route->terms.face->route_count--;
 	clear_timer(rib, route);
 	free(route);
 	rib->route_count--;

@@ -30,6 +30,18 @@ def test_any_local_application_may_serve_a_prefix_and_read_datasets(start, conne
     assert routes(application, "/p") is None
 
 
+def test_one_unprivileged_application_cannot_take_every_route(start):
+    daemon = start(limits={"routes": 4097})
+    greedy = daemon.connect(daemon.tcp)
+    for number in range(4096):
+        greedy.register(f"/p/{number}")
+    assert greedy.command("rib/register", name="/q")[0] == 507
+    greedy.register("/p/0", cost=1)
+    succeed(greedy, "rib/unregister", name="/p/1")
+    greedy.register("/q")
+    daemon.connect(daemon.tcp).register("/r")
+
+
 def test_every_other_change_needs_privilege(start, connect_unprivileged):
     daemon = start()
     application, victim = connect_unprivileged(daemon), daemon.producer("/p")
