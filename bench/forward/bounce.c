@@ -74,7 +74,6 @@ static bool bounce(const struct invocation *invocation, struct error *error)
 		port_close(&port);
 		pool_destroy(port.pool);
 	}
-	eal_stop();
 	return opened;
 }
 

@@ -76,16 +76,13 @@ bool rig_open(struct rig *rig, const struct settings *settings, struct error *er
 	if (!rig->larder || !check_memory(rig, error) || !make_folder(rig, error))
 		return false;
 	/* It pins this thread, and measures the TSC. */
-	rig->has_eal = eal_start(&(struct eal_plan){.cpus = &rig->generator_cpu}, error);
-	return rig->has_eal;
+	return eal_start(&(struct eal_plan){.cpus = &rig->generator_cpu}, error);
 }
 
 void rig_close(struct rig *rig)
 {
 	if (rig->folder)
 		rmdir(rig->folder);
-	if (rig->has_eal)
-		eal_stop();
 	free(rig->config_path);
 	free(rig->control_path);
 	free(rig->memif_path);

@@ -19,7 +19,7 @@ struct rig {
 	cpu_set_t child_cpus;
 	char *larder;
 	char *folder, *config_path, *control_path, *memif_path;
-	bool has_eal, has_child, has_memif;
+	bool has_child, has_memif;
 	struct child child;
 	struct memif memif;
 	struct players players;

@@ -36,7 +36,7 @@ struct daemon {
 	struct taps *taps; /* NULL unless a capture runs. */
 
 	struct event *timer, *bell, *signals[3];
-	bool has_eal, is_running;
+	bool is_running;
 };
 
 /* Starts serving. It borrows the configuration, and takes its rules. After a failure, it is still

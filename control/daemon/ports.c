@@ -39,7 +39,6 @@ bool ports_open(struct daemon *daemon, struct error *error)
 	for (size_t i = 0; i < config->port_count; i++) {
 		if (!port_open(&daemon->ports[i], &config->ports[i].spec, i, config->sizes.workers,
 		               error)) {
-			daemon->has_eal = !daemon->ports[i].is_abandoned;
 			error_prefix(error, "cannot open %s", config->ports[i].spec.name);
 			return daemon_blame(daemon, config->ports[i].line, "ports", error);
 		}

@@ -119,12 +119,13 @@ static bool start_eal(struct daemon *daemon, struct error *error)
 	                              .arguments = config->eal,
 	                              .argument_count = config->eal_count};
 
-	daemon->has_eal = eal_start(&plan, error);
+	if (eal_start(&plan, error))
+		return true;
 	/* Without arguments of the user's, it is a PCI port that the EAL can fail for. */
-	for (size_t i = 0; !daemon->has_eal && !config->eal_count && i < config->port_count; i++)
+	for (size_t i = 0; !config->eal_count && i < config->port_count; i++)
 		if (specs[i]->driver == DRIVER_PCI)
 			return daemon_blame(daemon, config->ports[i].line, "ports", error);
-	return daemon->has_eal;
+	return false;
 }
 
 static struct rte_mempool *add_pool(struct daemon *daemon, size_t count, size_t frame_size,
@@ -220,6 +221,4 @@ void resources_release(struct daemon *daemon)
 		pool_destroy(daemon->ports[i].pool);
 	for (size_t i = 0; i < daemon->pool_count; i++)
 		pool_destroy(daemon->pools[i]);
-	if (daemon->has_eal)
-		eal_stop();
 }

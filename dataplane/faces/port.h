@@ -32,7 +32,7 @@ struct port {
 	char name[PORT_NAME_MAX];
 	struct rte_mempool *pool;
 	struct ip_settings ip;
-	/* After a failure to open: the process is to end without the EAL's clean-up. */
+	/* It is left open if it fails to start, and goes with the process. */
 	bool is_abandoned;
 	struct interface interface;
 };

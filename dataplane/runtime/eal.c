@@ -270,8 +270,3 @@ bool eal_start(const struct eal_plan *plan, struct error *error)
 		            rte_lcore_count(), plan->workers, plan->workers + 1);
 	return started;
 }
-
-void eal_stop(void)
-{
-	rte_eal_cleanup();
-}

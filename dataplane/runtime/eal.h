@@ -21,9 +21,11 @@ struct eal_plan {
 	size_t argument_count;
 };
 
+/*
+ * The EAL then lasts as long as the process. rte_eal_cleanup would unmap its memory under its
+ * interrupt thread, which cannot be stopped, and which crashes if a port has just closed.
+ */
 bool eal_start(const struct eal_plan *plan, struct error *error);
-/* Every lcore has returned, and every port is closed. */
-void eal_stop(void);
 
 /* Fills `cpus` with those this thread may use, highest first, and returns how many there are. */
 unsigned eal_allowed_cpus(unsigned *cpus, unsigned room);

@@ -48,6 +48,14 @@ def test_client_waits_for_a_server_that_starts_later(start_end):
     fetch_through(edge.connect(), origin.producer("/p"), "/p/a")
 
 
+def test_a_daemon_stops_cleanly_while_its_memif_closes(start_end):
+    for _ in range(10):
+        ends = [start_end(role, limits={"pit": 100}) for role in OTHER]
+        wait_for_port(ends[0])
+        for daemon in ends:
+            daemon.stop()
+
+
 def flood(peer, stop):
     while not stop.is_set():
         peer.send(b"".join(wire.interest(f"/p/{os.urandom(8).hex()}", lifetime=50)
