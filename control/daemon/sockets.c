@@ -70,7 +70,7 @@ int socket_serve(const struct address *address, struct error *error)
 	bool is_unix = address->transport == TRANSPORT_UNIX;
 	char text[ADDRESS_TEXT_SIZE];
 
-	if (is_unix && !socket_path_prepare(address->local.sun_path, SOCK_STREAM, error))
+	if (is_unix && !socket_path_prepare(address->local.sun_path, error))
 		return -1;
 	int fd = make_socket(address);
 

@@ -141,7 +141,7 @@ static char *af_xdp_arguments(struct port *port, const struct port_spec *spec, s
 
 static char *memif_arguments(struct port *port, const struct port_spec *spec, struct error *error)
 {
-	if (!spec->client && !socket_path_prepare(spec->device, SOCK_SEQPACKET, error))
+	if (!spec->client && !socket_path_prepare(spec->device, error))
 		return NULL;
 	/* Both ends must agree on the number. */
 	port->queues = spec->queues ? spec->queues : 1;

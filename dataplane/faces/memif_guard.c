@@ -1,6 +1,8 @@
+#include <errno.h>
 #include <sched.h>
 #include <semaphore.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -33,6 +35,22 @@ munmap(void *addr, size_t len)
 			sched_yield();
 	}
 	return (int)syscall(SYS_munmap, addr, len);
+}
+
+/*
+ * If a client has left before the driver greets it, the driver closes a descriptor that the EAL
+ * still watches, and the EAL aborts. Told that the greeting went, it finds the client gone on
+ * reading.
+ */
+__attribute__((visibility("default"), used)) ssize_t sendmsg(int fd, const struct msghdr *message,
+                                                             int flags)
+{
+	ssize_t sent = syscall(SYS_sendmsg, fd, message, flags);
+
+	if (sent < 0 && (errno == EPIPE || errno == ECONNRESET) && rte_thread_is_intr() &&
+	    message->msg_iovlen == 1)
+		return (ssize_t)message->msg_iov->iov_len;
+	return sent;
 }
 
 struct errand {

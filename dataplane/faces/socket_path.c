@@ -21,7 +21,7 @@ static bool make_folders(char *path, struct error *error)
 	return true;
 }
 
-bool socket_path_prepare(const char *path, int type, struct error *error)
+bool socket_path_prepare(const char *path, struct error *error)
 {
 	struct sockaddr_un address = {.sun_family = AF_UNIX};
 	struct stat status;
@@ -35,7 +35,8 @@ bool socket_path_prepare(const char *path, int type, struct error *error)
 		return fail(error, "%s exists and is not a socket; move it, or choose another path",
 		            path);
 
-	int fd = socket(AF_UNIX, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	/* A live server refuses this type, and never sees a connection. */
+	int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	int cause = connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0 ? 0 : errno;
 
 	close(fd);

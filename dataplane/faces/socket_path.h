@@ -5,6 +5,6 @@
 
 /*
  * Makes the path's folders, and removes a socket that a dead process left there. Refuses a socket
- * that is in use, and anything that is not a socket. `type` is SOCK_STREAM or SOCK_SEQPACKET.
+ * that is in use, and anything that is not a socket.
  */
-bool socket_path_prepare(const char *path, int type, struct error *error);
+bool socket_path_prepare(const char *path, struct error *error);

@@ -1,6 +1,7 @@
 """Two daemons joined by memif, which needs no privilege."""
 import os
 import re
+import socket
 import threading
 
 import pytest
@@ -54,6 +55,15 @@ def test_a_daemon_stops_cleanly_while_its_memif_closes(start_end):
         wait_for_port(ends[0])
         for daemon in ends:
             daemon.stop()
+
+
+def test_clients_that_leave_at_once_do_not_harm_the_server(start_end):
+    server = start_end("server")
+    for _ in range(200):
+        with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as client:
+            client.connect(server.keys["ports"][0]["device"])
+    start_end("client")
+    wait_for_port(server)
 
 
 def flood(peer, stop):
