@@ -21,6 +21,7 @@ root = include_directories('.')
 dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
 libraries = [
   dpdk,
+  dependency('igraph', include_type: 'system'),
   dependency('jansson'),
   dependency('libbsd'),
   dependency('libcrypto'),

@@ -1,5 +1,6 @@
 sources += files(
   'distinct.c',
+  'eviction.c',
   'hot_names.c',
   'popularity.c',
   'recency.c',

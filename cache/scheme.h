@@ -60,6 +60,7 @@ const struct scheme *scheme_find(const char *name);
 struct scheme_choice {
 	const struct scheme *scheme;
 	double settings[SCHEME_MAX_SETTINGS];
+	enum eviction eviction;
 };
 
 /* The scheme with its standard settings. */

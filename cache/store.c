@@ -36,10 +36,11 @@ static bool is_borrowed(struct stored *stored)
 	       __atomic_load_n(&loan_of(stored)->refcnt, __ATOMIC_ACQUIRE) > 1;
 }
 
-bool store_init(struct store *store, size_t max_entries, size_t max_bytes, struct name_table *table,
-                struct placement placement)
+bool store_init(struct store *store, const struct store_plan *plan, struct name_table *table)
 {
-	size_t entries = RTE_MIN(max_entries, max_bytes / SMALLEST_DATA);
+	struct placement placement = plan->placement;
+	size_t max_bytes = plan->max_bytes;
+	size_t entries = RTE_MIN(plan->max_entries, max_bytes / SMALLEST_DATA);
 	size_t overhead = sizeof(struct stored) + sizeof(loan) + CACHE_LINE;
 	size_t blocks = RTE_MIN(max_bytes + entries * overhead + SPARE_BLOCKS * LARGEST_BLOCK,
 	                        entries * LARGEST_BLOCK);
@@ -82,8 +83,10 @@ static void release_returned(struct store *store)
 }
 
 /* Takes the entry out of the store, and leaves its block to the caller. */
-static void detach(struct store *store, struct stored *stored)
+static void detach(struct store *store, struct stored *stored, bool is_evicted)
 {
+	if (unlikely(store->observer != NULL))
+		store->observer(store->context, stored, is_evicted);
 	name_table_erase(store->table, stored->hash, arena_ref(&store->arena, stored));
 	store_unlink(store, stored);
 	store->pinned_bytes -= stored->pinned ? stored->size : 0;
@@ -105,7 +108,7 @@ static void release(struct store *store, struct stored *stored)
 
 void store_erase(struct store *store, struct stored *stored)
 {
-	detach(store, stored);
+	detach(store, stored, false);
 	release(store, stored);
 }
 
@@ -116,7 +119,7 @@ static struct stored *take_victim(struct store *store, bool even_pinned)
 		uint32_t oldest = recency_oldest(&store->logs[pinned]);
 
 		if (oldest) {
-			detach(store, store_at(store, oldest));
+			detach(store, store_at(store, oldest), true);
 			RELAXED_ADD(store->evictions, 1);
 			return store_at(store, oldest);
 		}

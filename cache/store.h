@@ -9,6 +9,7 @@
 
 #include <rte_mbuf.h>
 
+#include "cache/eviction.h"
 #include "cache/recency.h"
 #include "lookup/base/wishes.h"
 #include "lookup/name.h"
@@ -33,6 +34,9 @@ struct stored {
 	uint8_t wire[];
 };
 
+/* Told of each entry as it leaves, while it can still be read. It must not call the store. */
+typedef void store_observer(void *context, const struct stored *stored, bool is_evicted);
+
 struct store {
 	struct arena arena;
 	struct name_table *table;
@@ -40,7 +44,9 @@ struct store {
 	uint32_t lent;          /* Blocks that are evicted, and still borrowed. */
 	uint64_t entries, bytes, pinned_bytes, evictions;
 	uint64_t max_entries, max_bytes;
-	uint64_t room; /* The most that max_entries may be set to. */
+	uint64_t room;            /* The most that max_entries may be set to. */
+	store_observer *observer; /* May be NULL. */
+	void *context;
 };
 
 /* An encoded Data, with `name` pointing into it. */
@@ -54,9 +60,15 @@ struct store_item {
 	bool pinned; /* Only other pinned Data may evict it. */
 };
 
-/* `max_bytes` counts whole Data packets. */
-bool store_init(struct store *store, size_t max_entries, size_t max_bytes, struct name_table *table,
-                struct placement placement);
+struct store_plan {
+	size_t max_entries;
+	size_t max_bytes; /* Of whole Data packets. */
+	enum eviction eviction;
+	uint64_t seed;
+	struct placement placement;
+};
+
+bool store_init(struct store *store, const struct store_plan *plan, struct name_table *table);
 /* Nothing is still borrowed. */
 void store_free(struct store *store);
 

@@ -97,3 +97,4 @@ sources += files(
   'tools/source.c',
   'tools/uplink.c',
 )
+subdir('network')

@@ -14,13 +14,14 @@ static bool make_tables(struct worker *worker, const struct sizes *sizes,
                         struct placement placement)
 {
 	size_t pit_entries = share_of(sizes->pit_entries, sizes->workers, worker->index);
+	const struct store_plan store = {
+		share_of(sizes->cache_entries, sizes->workers, worker->index),
+		share_of(sizes->cache_bytes, sizes->workers, worker->index),
+		worker->forwarder->scheme.eviction, mix64(worker->random.state), placement};
 
 	hot_names_init(&worker->hot, RTE_MIN(pit_entries / 16 + 1, MAX_HOT_NAMES));
 	return pit_init(&worker->pit, pit_entries, &worker->names, placement) &&
-	       store_init(&worker->store,
-	                  share_of(sizes->cache_entries, sizes->workers, worker->index),
-	                  share_of(sizes->cache_bytes, sizes->workers, worker->index),
-	                  &worker->names, placement) &&
+	       store_init(&worker->store, &store, &worker->names) &&
 	       name_table_init(&worker->names, pit_entries + worker->store.max_entries,
 	                       placement) &&
 	       dead_nonces_init(&worker->dead_nonces, RTE_MIN(4 * pit_entries, MAX_DEAD_NONCES),

@@ -12,7 +12,8 @@ static struct store store;
 
 static void open_store(size_t entries, size_t bytes)
 {
-	assert_true(store_init(&store, entries, bytes, &table, (struct placement){0}));
+	assert_true(store_init(
+		&store, &(struct store_plan){.max_entries = entries, .max_bytes = bytes}, &table));
 	assert_true(name_table_init(&table, store.max_entries, (struct placement){0}));
 }
 
