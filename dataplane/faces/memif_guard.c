@@ -53,28 +53,28 @@ __attribute__((visibility("default"), used)) ssize_t sendmsg(int fd, const struc
 	return sent;
 }
 
-struct errand {
+struct alarm_call {
 	void (*action)(struct port *port);
 	struct port *port;
 	sem_t done;
 };
 
-static void run_errand(void *context)
+static void run_call(void *context)
 {
-	struct errand *errand = context;
+	struct alarm_call *call = context;
 
-	errand->action(errand->port);
-	sem_post(&errand->done);
+	call->action(call->port);
+	sem_post(&call->done);
 }
 
 void memif_serialise(void (*action)(struct port *port), struct port *port)
 {
-	struct errand errand = {.action = action, .port = port};
+	struct alarm_call call = {.action = action, .port = port};
 
-	sem_init(&errand.done, 0, 0);
-	if (rte_eal_alarm_set(1, run_errand, &errand) != 0)
-		run_errand(&errand);
-	while (sem_wait(&errand.done) != 0)
+	sem_init(&call.done, 0, 0);
+	if (rte_eal_alarm_set(1, run_call, &call) != 0)
+		run_call(&call);
+	while (sem_wait(&call.done) != 0)
 		continue;
-	sem_destroy(&errand.done);
+	sem_destroy(&call.done);
 }

@@ -31,10 +31,7 @@ static struct rte_mbuf *make_contiguous(struct worker *worker, struct rte_mbuf *
 		worker_drop(worker, chain, COUNT_DROP_NO_BUFFER);
 		return NULL;
 	}
-	uint8_t *at = frame_bytes(frame);
-
-	for (const struct rte_mbuf *segment = chain; segment; segment = segment->next)
-		at = mempcpy(at, frame_bytes(segment), segment->data_len);
+	frame_gather(chain, frame_bytes(frame));
 	rte_pktmbuf_free(chain);
 	return frame;
 }
