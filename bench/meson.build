@@ -1,3 +1,5 @@
+subdir('lab/maps')
+
 bench = declare_dependency(
   link_with: static_library('bench', files(
     'forward/bounce.c',
@@ -15,5 +17,5 @@ bench = declare_dependency(
     'traffic/memif.c',
     'traffic/players.c',
     'traffic/zipf.c',
-  ), dependencies: larder),
+  ), map_sources, dependencies: larder),
   dependencies: larder)

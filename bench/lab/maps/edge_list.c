@@ -1,0 +1,191 @@
+/* A link a line: two routers and perhaps a delay, as a script or a spreadsheet writes them. */
+#include <ctype.h>
+#include <stdio.h>
+#include <strings.h>
+
+#include "bench/lab/maps/formats.h"
+#include "bench/lab/maps/lines.h"
+#include "control/text/quote.h"
+#include "lookup/base/memory.h"
+
+#define MAX_COLUMNS 32
+#define MAX_CAPTION_LINES 3
+#define NO_COLUMN MAX_COLUMNS
+
+struct layout {
+	char separator;
+	size_t ends[2], delay; /* Columns. */
+	size_t width;
+	double unit_us;
+	unsigned title_line; /* 0 if there is no title row. */
+};
+
+static const char *const end_titles[2][8] = {
+	{"from", "source", "src", "start", "node1", "nodea", "router1", "routera"},
+	{"to", "target", "dst", "end", "node2", "nodeb", "router2", "routerb"},
+};
+static const char *const delay_titles[] = {"delay", "latency"};
+
+/* Moves past other tools' comments, Excel's "sep=;" and rows of empty cells. */
+static bool rows_next(struct lines *lines)
+{
+	while (lines_next(lines)) {
+		const char *text = lines->text;
+
+		if (text[0] != '%' && strncmp(text, "//", 2) != 0 &&
+		    strncasecmp(text, "sep=", 4) != 0 && text[strspn(text, ",;\"" BLANKS)])
+			return true;
+	}
+	return false;
+}
+
+static bool holds_unquoted(const char *row, char byte)
+{
+	bool is_quoted = false;
+
+	for (; *row && (is_quoted || *row != byte); row++)
+		is_quoted ^= *row == '"';
+	return *row;
+}
+
+static char find_separator(const char *row)
+{
+	for (const char *separator = "\t;,"; *separator; separator++)
+		if (holds_unquoted(row, *separator))
+			return *separator;
+	return ' ';
+}
+
+/* Lower-case letters and digits, so that "Delay (ms)" and "delay_ms" are one title. */
+static void simplify(char *title)
+{
+	char *to = title;
+
+	for (const char *at = title; *at; at++)
+		if (strncmp(at, "\u00b5", 2) == 0)
+			*to++ = 'u';
+		else if (isalnum((unsigned char)*at))
+			*to++ = (char)tolower((unsigned char)*at);
+	*to = '\0';
+}
+
+/* The unit of a column of delays, or 0 for any other column. */
+static double title_unit_us(const char *title)
+{
+	for (size_t i = 0; i < RTE_DIM(delay_titles); i++) {
+		const char *found = strstr(title, delay_titles[i]);
+
+		if (found) {
+			double unit_us = delay_unit_us(found + strlen(delay_titles[i]));
+
+			return unit_us > 0 ? unit_us : US_PER_MS;
+		}
+	}
+	return delay_unit_us(title) == US_PER_MS ? US_PER_MS : 0;
+}
+
+/* A title row names both ends, or a delay in its third column or later. */
+static bool read_titles(char *row, struct layout *layout)
+{
+	struct layout found = {find_separator(row), {NO_COLUMN, NO_COLUMN}, .delay = NO_COLUMN};
+	size_t weight = NO_COLUMN;
+	char *cells[MAX_COLUMNS];
+	struct error ignored;
+	size_t index;
+
+	if (!cells_split(row, found.separator, cells, MAX_COLUMNS, &found.width, &ignored) ||
+	    found.width > MAX_COLUMNS)
+		return false;
+	for (size_t i = found.width; i-- > 0;) {
+		simplify(cells[i]);
+		for (unsigned end = 0; end < 2; end++)
+			if (words_find(WORDS(end_titles[end]), cells[i], &index))
+				found.ends[end] = i;
+		if (strcmp(cells[i], "destination") == 0)
+			found.ends[1] = i;
+		if (strcmp(cells[i], "weight") == 0)
+			weight = i;
+		if (title_unit_us(cells[i]) > 0)
+			found.delay = i;
+	}
+	found.unit_us = found.delay == NO_COLUMN ? US_PER_MS : title_unit_us(cells[found.delay]);
+	if (found.delay == NO_COLUMN)
+		found.delay = weight;
+	if (found.ends[0] == NO_COLUMN || found.ends[1] == NO_COLUMN) {
+		if (found.delay == NO_COLUMN || found.delay < 2)
+			return false;
+		found.ends[0] = 0;
+		found.ends[1] = 1;
+	}
+	*layout = found;
+	return true;
+}
+
+static struct layout find_layout(const char *text)
+{
+	struct layout layout = {.ends = {0, 1}, .delay = 2, .width = 3, .unit_us = US_PER_MS};
+	char *copy = heap_text(text);
+	struct lines lines = {.rest = copy};
+	char above[MAX_CAPTION_LINES + 2] = "";
+
+	for (unsigned i = 0; i <= MAX_CAPTION_LINES && rows_next(&lines); i++) {
+		char *row = lines.text;
+		size_t size = strlen(row);
+		struct layout titled;
+
+		/* A spreadsheet pads a caption with empty cells. */
+		while (size > 0 && strchr(",;", row[size - 1]))
+			row[--size] = '\0';
+		char separator = find_separator(row);
+
+		if (i == 0)
+			layout.separator = separator;
+		/* A line that is split as the titles are is a link, and no caption. */
+		if (read_titles(row, &titled) && !strchr(above, separator)) {
+			layout = titled;
+			layout.title_line = lines.number;
+			break;
+		}
+		above[i] = separator;
+	}
+	free(copy);
+	return layout;
+}
+
+static bool read_row(struct map *map, const struct layout *layout, const struct lines *lines,
+                     struct error *error)
+{
+	struct quoted row = quote_text(lines->text);
+	uint32_t delay_us = NO_DELAY;
+	char *cells[MAX_COLUMNS];
+	char *names[2];
+	size_t count;
+
+	if (!cells_split(lines->text, layout->separator, cells, MAX_COLUMNS, &count, error))
+		return false;
+	if (count > layout->width)
+		return fail(error, "expected at most %zu columns, but %s has %zu", layout->width,
+		            row.text, count);
+	for (unsigned end = 0; end < 2; end++) {
+		if (layout->ends[end] >= count || !cells[layout->ends[end]][0])
+			return fail(error, "expected two routers separated by %s, not %s",
+			            QUOTE(((char[]){layout->separator, '\0'})), row.text);
+		names[end] = cells[layout->ends[end]];
+	}
+	if (layout->delay < count && cells[layout->delay][0] &&
+	    !delay_parse(cells[layout->delay], layout->unit_us, &delay_us, error))
+		return false;
+	return map_join(map, names, delay_us, lines->number, error);
+}
+
+bool edge_list_read(struct map *map, char *text, unsigned *line, struct error *error)
+{
+	struct layout layout = find_layout(text);
+
+	for (struct lines lines = {.rest = text}; rows_next(&lines);) {
+		*line = lines.number;
+		if (*line > layout.title_line && !read_row(map, &layout, &lines, error))
+			return false;
+	}
+	return true;
+}
