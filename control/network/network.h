@@ -9,6 +9,9 @@
 #include "dataplane/faces/address.h"
 #include "lookup/name.h"
 
+#define NETWORK_MAX_NAME 255
+#define NETWORK_MAX_CONSUMERS 10000 /* Of one router. */
+#define NETWORK_MAX_LINKS (MAX_NODES * MAX_NEIGHBOURS / 2)
 #define NETWORK_MAX_ORIGINS 4096
 #define NETWORK_MAX_PREFIXES 65536
 #define NETWORK_MAX_DELAY_US 1000000
@@ -62,7 +65,10 @@ struct network {
 	uint64_t digest;
 };
 
-/* These append an item, zeroed but for what is given, or return NULL at a limit. */
+/*
+ * These append an item, zeroed but for what is given, or return NULL at a limit. It moves when the
+ * next of its kind is added. Until the network is finished, routers are numbered as they came.
+ */
 struct router *network_add_router(struct network *network, const char *name, struct error *error);
 struct network_link *network_add_link(struct network *network, unsigned from, unsigned to,
                                       uint32_t delay_us, struct error *error);
@@ -73,7 +79,9 @@ void origin_add_prefix(struct origin *origin, struct name prefix);
 /*
  * Puts routers in the order of their names, and links (lower end first) and origins in an order
  * that follows from that, and sets the digest. Refuses repeated names, repeated links, a link from
- * a router to itself, and a router with more than MAX_NEIGHBOURS links.
+ * a router to itself, and a router with more than MAX_NEIGHBOURS links. An error begins with the
+ * item's place if the network has a path. Each origin's prefixes are sorted too, and heartbeat
+ * settings that are 0 take their defaults.
  */
 bool network_finish(struct network *network, struct error *error);
 void network_free(struct network *network);
