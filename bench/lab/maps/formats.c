@@ -10,6 +10,8 @@
 enum {
 	ROCKETFUEL,
 	CCH,
+	GRAPHML,
+	GML,
 	MININDN,
 	EDGES,
 	NETWORK
@@ -18,6 +20,8 @@ enum {
 static const struct map_format formats[] = {
 	[ROCKETFUEL] = {"rocketfuel", {".intra"}, rocketfuel_read_latencies},
 	[CCH] = {"cch", {".cch"}, rocketfuel_read_cch},
+	[GRAPHML] = {"graphml", {".graphml"}, zoo_read_graphml},
+	[GML] = {"gml", {".gml"}, zoo_read_gml},
 	[MININDN] = {"minindn", {".conf"}, minindn_read},
 	[EDGES] = {"edges", {".csv", ".tsv", ".edges"}, edge_list_read},
 	[NETWORK] = {"network", {".yaml", ".yml", ".json"}, NULL},
@@ -28,6 +32,8 @@ static const struct {
 	const char *pattern;
 	unsigned format;
 } openings[] = {
+	{"^<", GRAPHML},
+	{"^(graph[ \t]*(\\[|$)|creator[ \t]+\")", GML},
 	{"^\\[[a-z]+]", MININDN},
 	{"^-?[0-9]+[ \t].*(->|=.* r[0-9]+$)", CCH},
 	{"^(---|%yaml|\\{|[a-z_]+:([ \t]|$))", NETWORK},

@@ -20,5 +20,7 @@ bool map_read(struct map *map, const struct map_format *format, struct error *er
 
 bool rocketfuel_read_latencies(struct map *map, char *text, unsigned *line, struct error *error);
 bool rocketfuel_read_cch(struct map *map, char *text, unsigned *line, struct error *error);
+bool zoo_read_graphml(struct map *map, char *text, unsigned *line, struct error *error);
+bool zoo_read_gml(struct map *map, char *text, unsigned *line, struct error *error);
 bool minindn_read(struct map *map, char *text, unsigned *line, struct error *error);
 bool edge_list_read(struct map *map, char *text, unsigned *line, struct error *error);

@@ -101,7 +101,7 @@ static int compare_links(const void *left, const void *right)
 	return (int)first->line - (int)second->line;
 }
 
-static void merge_parallel_links(struct map *map)
+void map_merge_parallel_links(struct map *map)
 {
 	size_t kept = 0;
 
@@ -202,7 +202,7 @@ bool map_trim(struct map *map, char **left_out, struct error *error)
 	*left_out = NULL;
 	if (map->router_count == 0)
 		return fail(error, "the map has no routers") || blame(map, 0, error);
-	merge_parallel_links(map);
+	map_merge_parallel_links(map);
 	size_t kept = mark_smaller_pieces(map);
 	size_t lost_links = keep_connected_links(map);
 

@@ -57,8 +57,11 @@ bool map_add_link(struct map *map, struct map_link link, struct error *error);
 /* The time that light takes through so much fibre, and no less than 0.1 ms. */
 uint32_t fibre_delay_us(double km);
 
+/* Keeps the one of least delay. */
+void map_merge_parallel_links(struct map *map);
+
 /*
- * Merges parallel links into the fastest, and leaves out all but the largest connected piece.
+ * Merges parallel links, and leaves out all but the largest connected piece.
  * `left_out` gets a sentence on the heap, or NULL. An error names the file.
  */
 bool map_trim(struct map *map, char **left_out, struct error *error);

@@ -1,0 +1,154 @@
+#include "bench/lab/maps/outline.h"
+
+#include <ctype.h>
+
+#include "control/text/number.h"
+
+enum part {
+	PART_NODE,
+	PART_EDGE,
+	PART_ATTRIBUTE
+};
+
+static bool count_part(struct outline *outline, enum part part, unsigned line, struct error *error)
+{
+	if (part == PART_NODE && outline->node_count == MAP_MAX_ROUTERS)
+		return fail(error, "a map has at most %s routers", COUNT_TEXT(MAP_MAX_ROUTERS));
+	if (part == PART_EDGE && outline->edge_count == MAP_MAX_LINKS)
+		return fail(error, "a map has at most %s links", COUNT_TEXT(MAP_MAX_LINKS));
+	if (part == PART_NODE)
+		outline->node_lines[outline->node_count++] = line;
+	else if (part == PART_EDGE)
+		outline->edge_lines[outline->edge_count++] = line;
+	else if (++outline->attribute_count > OUTLINE_MAX_ATTRIBUTES)
+		return fail(error, "a map has at most %d attributes", OUTLINE_MAX_ATTRIBUTES);
+	return (outline->node_count + outline->edge_count) * outline->attribute_count <=
+	               OUTLINE_MAX_VALUES ||
+	       fail(error, "attributes times nodes and edges may be at most %s",
+	            COUNT_TEXT(OUTLINE_MAX_VALUES));
+}
+
+/* Moves to `end`, which is in the same text, and counts the lines on the way. */
+static const char *move_to(const char *at, const char *end, unsigned *line)
+{
+	for (; at < end; at++)
+		*line += *at == '\n';
+	return end;
+}
+
+static bool begins(const char *text, const char *start)
+{
+	return strncmp(text, start, strlen(start)) == 0;
+}
+
+static bool is_word(const char *text, size_t size, const char *word)
+{
+	return size == strlen(word) && begins(text, word);
+}
+
+/* The last byte of the markup that begins at `at`, or NULL. */
+static const char *markup_end(const char *at)
+{
+	if (begins(at, "<!--"))
+		return strstr(at, "-->");
+	if (begins(at, "<![CDATA["))
+		return strstr(at, "]]>");
+	return at;
+}
+
+bool outline_graphml(struct outline *outline, const char *text, unsigned *line, struct error *error)
+{
+	static const char *const tags[] = {"node", "edge", "key"};
+	const char *entity = strstr(text, "<!ENTITY");
+	const char *at = text;
+	bool is_closed = false;
+
+	*line = 1;
+	if (entity) {
+		move_to(text, entity, line);
+		return fail(error, "a map may not declare XML entities");
+	}
+	for (const char *open; (open = strchr(at, '<'));) {
+		const char *name = move_to(at, open, line) + 1;
+		size_t size = strcspn(name, " \t\n/<>");
+		const char *end = markup_end(open);
+
+		if (!end)
+			return fail(error, "a comment or CDATA section is not closed");
+		for (enum part part = 0; part < RTE_DIM(tags); part++)
+			if (is_word(name, size, tags[part]) &&
+			    !count_part(outline, part, *line, error))
+				return false;
+		is_closed |= begins(name, "/graphml");
+		at = move_to(open, end + 1, line);
+	}
+	return is_closed || fail(error, "the file ends without </graphml>");
+}
+
+struct gml_scan {
+	struct outline *outline;
+	json_t *attributes; /* Their names. */
+	const char *key;    /* The last word, which names a list that opens. */
+	size_t key_size;
+	unsigned depth;
+};
+
+static bool open_list(struct gml_scan *scan, unsigned line, struct error *error)
+{
+	if (++scan->depth > OUTLINE_MAX_DEPTH)
+		return fail(error, "lists are nested more than %d deep", OUTLINE_MAX_DEPTH);
+	if (scan->depth == 2 && is_word(scan->key, scan->key_size, "node"))
+		return count_part(scan->outline, PART_NODE, line, error);
+	if (scan->depth == 2 && is_word(scan->key, scan->key_size, "edge"))
+		return count_part(scan->outline, PART_EDGE, line, error);
+	return true;
+}
+
+static bool note_key(struct gml_scan *scan, unsigned line, struct error *error)
+{
+	if (scan->depth > 2 || isdigit((unsigned char)scan->key[0]) ||
+	    json_object_getn(scan->attributes, scan->key, scan->key_size))
+		return true;
+	json_object_setn_new_nocheck(scan->attributes, scan->key, scan->key_size, json_null());
+	return count_part(scan->outline, PART_ATTRIBUTE, line, error);
+}
+
+static bool scan_gml(struct gml_scan *scan, const char *at, unsigned *line, struct error *error)
+{
+	unsigned last_line = *line = 1;
+
+	while (*at) {
+		const char *end = at;
+
+		if (*at == '"' && !(end = strchr(at + 1, '"')))
+			return fail(error, "a quote is not closed");
+		if (*at == '#')
+			end = strchrnul(at, '\n') - 1;
+		if (*at == '[' && !open_list(scan, *line, error))
+			return false;
+		if (*at == ']' && scan->depth-- == 0)
+			return fail(error, "this ] closes nothing");
+		if (isalnum((unsigned char)*at) || *at == '_') {
+			while (isalnum((unsigned char)end[1]) || end[1] == '_')
+				end++;
+			scan->key = at;
+			scan->key_size = end + 1 - at;
+			if (!note_key(scan, *line, error))
+				return false;
+		}
+		if (*at != '\n')
+			last_line = *line;
+		at = move_to(at, end + 1, line);
+	}
+	*line = last_line;
+	return scan->depth == 0 || fail(error, "the file ends without a closing ]");
+}
+
+bool outline_gml(struct outline *outline, const char *text, unsigned *line, struct error *error)
+{
+	struct gml_scan scan = {.outline = outline, .attributes = json_object()};
+	bool valid = scan_gml(&scan, text, line, error);
+
+	json_decref(scan.attributes);
+	return valid;
+}
