@@ -1,6 +1,11 @@
 sources += files(
   'distinct.c',
   'eviction.c',
+  'eviction/fifo.c',
+  'eviction/ledger.c',
+  'eviction/plfu.c',
+  'eviction/random.c',
+  'eviction/s3_fifo.c',
   'hot_names.c',
   'popularity.c',
   'recency.c',

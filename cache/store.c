@@ -1,5 +1,9 @@
 #include "cache/store.h"
 
+#include <stdlib.h>
+
+#include "cache/eviction/policy.h"
+
 /* No Data is smaller: a name of one byte and an empty signature. */
 #define SMALLEST_DATA 14
 #define LARGEST_BLOCK (9 * KIB)
@@ -36,6 +40,18 @@ static bool is_borrowed(struct stored *stored)
 	       __atomic_load_n(&loan_of(stored)->refcnt, __ATOMIC_ACQUIRE) > 1;
 }
 
+static bool init_order(struct store *store, struct policy_plan plan)
+{
+	if (store->policy)
+		store->policy_state = heap_aligned(store->policy->state_size);
+	if (!(store->policy ? store->policy->init(store->policy_state, &plan)
+	                    : policy_log_init(&store->logs[false], &plan)))
+		return false;
+	/* Few stores pin anything, so that log takes no reserved hugepages. */
+	plan.placement.hugepages = false;
+	return policy_log_init(&store->logs[true], &plan);
+}
+
 bool store_init(struct store *store, const struct store_plan *plan, struct name_table *table)
 {
 	struct placement placement = plan->placement;
@@ -45,26 +61,84 @@ bool store_init(struct store *store, const struct store_plan *plan, struct name_
 	size_t blocks = RTE_MIN(max_bytes + entries * overhead + SPARE_BLOCKS * LARGEST_BLOCK,
 	                        entries * LARGEST_BLOCK);
 
-	*store = (struct store){
-		.table = table, .max_entries = entries, .room = entries, .max_bytes = max_bytes};
+	*store = (struct store){.table = table,
+	                        .policy = eviction_policies[plan->eviction],
+	                        .max_entries = entries,
+	                        .room = entries,
+	                        .max_bytes = max_bytes};
 	/* An eighth more lets the gaps between blocks be, without evicting ahead of the bounds. */
 	if (!arena_init(&store->arena, blocks + blocks / 8, placement))
 		return false;
-	for (size_t pinned = 0; pinned < RTE_DIM(store->logs); pinned++) {
-		/* Few stores pin anything, so that log takes no reserved hugepages. */
-		placement.hugepages &= !pinned;
-		if (!recency_init(&store->logs[pinned], entries, &store->arena,
-		                  offsetof(struct stored, place), placement))
-			return false;
-	}
-	return true;
+	return init_order(store,
+	                  (struct policy_plan){&store->arena, entries, plan->seed, placement});
 }
 
 void store_free(struct store *store)
 {
 	for (size_t pinned = 0; pinned < RTE_DIM(store->logs); pinned++)
 		recency_free(&store->logs[pinned]);
+	if (store->policy_state)
+		store->policy->free(store->policy_state);
+	free(store->policy_state);
+	store->policy_state = NULL;
 	arena_free(&store->arena);
+}
+
+static bool is_left_to_policy(const struct store *store, bool pinned)
+{
+	return unlikely(store->policy != NULL) && !pinned;
+}
+
+static inline void join_order(struct store *store, const struct stored *stored)
+{
+	uint32_t ref = arena_ref(&store->arena, stored);
+
+	if (is_left_to_policy(store, stored->pinned))
+		store->policy->add(store->policy_state, ref);
+	else
+		recency_append(&store->logs[stored->pinned], ref);
+}
+
+static inline void leave_order(struct store *store, const struct stored *stored, bool is_evicted)
+{
+	uint32_t ref = arena_ref(&store->arena, stored);
+
+	if (is_left_to_policy(store, stored->pinned))
+		store->policy->remove(store->policy_state, ref, is_evicted);
+	else
+		recency_remove(&store->logs[stored->pinned], ref);
+}
+
+/* Comes before join_order, and before room is made. */
+static inline void announce(struct store *store, uint64_t hash, bool pinned)
+{
+	if (is_left_to_policy(store, pinned) && store->policy->offer)
+		store->policy->offer(store->policy_state, hash);
+}
+
+void store_miss_policy(struct store *store, uint64_t hash)
+{
+	if (store->policy->count)
+		store->policy->count(store->policy_state, hash);
+}
+
+void store_touch_policy(struct store *store, struct stored *stored)
+{
+	if (stored->pinned) {
+		store_touch_log(store, stored);
+		store_miss_policy(store, stored->hash);
+	} else if (store->policy->hit) {
+		store->policy->hit(store->policy_state, stored);
+	}
+}
+
+void store_set_pinned(struct store *store, struct stored *stored, bool pinned)
+{
+	leave_order(store, stored, false);
+	store->pinned_bytes += (int64_t)(pinned - stored->pinned) * stored->size;
+	stored->pinned = pinned;
+	announce(store, stored->hash, pinned);
+	join_order(store, stored);
 }
 
 static void release_returned(struct store *store)
@@ -88,7 +162,7 @@ static void detach(struct store *store, struct stored *stored, bool is_evicted)
 	if (unlikely(store->observer != NULL))
 		store->observer(store->context, stored, is_evicted);
 	name_table_erase(store->table, stored->hash, arena_ref(&store->arena, stored));
-	store_unlink(store, stored);
+	leave_order(store, stored, is_evicted);
 	store->pinned_bytes -= stored->pinned ? stored->size : 0;
 	RELAXED_ADD(store->entries, -1);
 	RELAXED_ADD(store->bytes, -(uint64_t)stored->size);
@@ -115,16 +189,17 @@ void store_erase(struct store *store, struct stored *stored)
 /* Detaches and returns the entry that should go first, or NULL. */
 static struct stored *take_victim(struct store *store, bool even_pinned)
 {
-	for (unsigned pinned = 0; pinned <= even_pinned; pinned++) {
-		uint32_t oldest = recency_oldest(&store->logs[pinned]);
+	uint32_t ref = unlikely(store->policy != NULL)
+	                       ? store->policy->choose(store->policy_state, !even_pinned)
+	                       : recency_oldest(&store->logs[false]);
 
-		if (oldest) {
-			detach(store, store_at(store, oldest), true);
-			RELAXED_ADD(store->evictions, 1);
-			return store_at(store, oldest);
-		}
-	}
-	return NULL;
+	if (!ref && even_pinned)
+		ref = recency_oldest(&store->logs[true]);
+	if (!ref)
+		return NULL;
+	detach(store, store_at(store, ref), true);
+	RELAXED_ADD(store->evictions, 1);
+	return store_at(store, ref);
 }
 
 bool store_evict(struct store *store)
@@ -155,6 +230,9 @@ static uint32_t make_room(struct store *store, const struct store_item *item)
 {
 	size_t size = block_size(item->size);
 
+	/* Icarus counts a put as a use, as well as the get that missed. */
+	store_miss(store, item->hash);
+	announce(store, item->hash, item->pinned);
 	for (unsigned evictions = 0; evictions < MAX_EVICTIONS; evictions++) {
 		uint32_t ref =
 			is_within_bounds(store, item->size) ? take_free_block(store, size) : 0;
@@ -193,11 +271,14 @@ struct stored *store_insert(struct store *store, const struct store_item *item)
 	stored->name_size = (uint16_t)item->name.size;
 	stored->key_size = (uint16_t)item->key_size;
 	stored->name_at = (uint8_t)(item->name.bytes - item->wire);
+	/* Setting all of the byte saves reading it. */
 	stored->pinned = item->pinned;
+	stored->in_main = false;
+	stored->uses = 0;
 	memcpy(stored->wire, item->wire, item->size);
 	if (item->size >= STORE_LENDS_FROM)
 		*loan_of(stored) = (loan){.refcnt = 1};
-	store_link(store, stored);
+	join_order(store, stored);
 	store->pinned_bytes += item->pinned ? item->size : 0;
 	RELAXED_ADD(store->entries, 1);
 	RELAXED_ADD(store->bytes, item->size);
@@ -223,5 +304,7 @@ unsigned store_victims(struct store *store, uint32_t *refs, unsigned insertions)
 	if (store->entries + insertions <= store->max_entries &&
 	    store->bytes + insertions * LARGEST_BLOCK <= store->max_bytes)
 		return 0;
-	return recency_peek(&store->logs[0], refs, insertions);
+	if (unlikely(store->policy != NULL))
+		return store->policy->peek(store->policy_state, refs, insertions);
+	return recency_peek(&store->logs[false], refs, insertions);
 }

@@ -1,6 +1,6 @@
 /*
  * One worker's shard of the content store: Data in blocks of its own size, bounded in entries and
- * in bytes, evicted least recently used first. Only that worker calls it.
+ * in bytes, evicted as its policy chooses. Only that worker calls it.
  *
  * The store copies Data out of packet buffers, so it never holds one. Large Data goes back out
  * without a copy: its block is lent, and outlives its eviction until the last borrower is done.
@@ -23,14 +23,16 @@ struct stored {
 	uint64_t hash; /* Of the key. */
 	uint64_t fresh_until_ns;
 	union {
-		uint32_t place;     /* In its recency log. */
+		uint32_t place;     /* In its recency log, or its policy's order. */
 		uint32_t next_lent; /* Once evicted. */
 	};
 	uint16_t size, name_size;
 	/* The key is the name, or the prefix of it for which a CanBePrefix Interest asked. */
 	uint16_t key_size;
 	uint8_t name_at;
-	bool pinned;
+	bool pinned : 1;
+	bool in_main : 1; /* These two are S3-FIFO's. */
+	uint8_t uses : 6;
 	uint8_t wire[];
 };
 
@@ -40,7 +42,10 @@ typedef void store_observer(void *context, const struct stored *stored, bool is_
 struct store {
 	struct arena arena;
 	struct name_table *table;
-	struct recency logs[2]; /* Of the unpinned entries, and of the pinned. */
+	/* Orders the unpinned entries. NULL for LRU, which spares the fast path a call. */
+	const struct eviction_policy *policy;
+	void *policy_state;
+	struct recency logs[2]; /* Of the unpinned entries under LRU, and of the pinned always. */
 	uint32_t lent;          /* Blocks that are evicted, and still borrowed. */
 	uint64_t entries, bytes, pinned_bytes, evictions;
 	uint64_t max_entries, max_bytes;
@@ -72,11 +77,15 @@ bool store_init(struct store *store, const struct store_plan *plan, struct name_
 /* Nothing is still borrowed. */
 void store_free(struct store *store);
 
-/* Nothing is stored under the item's key. Evicts as needed; returns NULL if that cannot help. */
+/*
+ * Nothing is stored under the item's key. Evicts as needed. Returns NULL if that cannot help, or if
+ * the policy values the item less than what it would evict.
+ */
 struct stored *store_insert(struct store *store, const struct store_item *item);
 void store_erase(struct store *store, struct stored *stored);
-/* Evicts the least recently used entry, the pinned last. Returns false if there is none. */
+/* Evicts the policy's choice, the pinned last. Returns false if there is none. */
 bool store_evict(struct store *store);
+void store_set_pinned(struct store *store, struct stored *stored, bool pinned);
 
 /*
  * Makes a fresh buffer refer to the entry's Data, which has STORE_LENDS_FROM bytes or more. Any
@@ -103,29 +112,32 @@ static inline bool stored_has_key(const struct stored *stored, uint64_t hash, st
 	       memcmp(stored->wire + stored->name_at, key.bytes, key.size) == 0;
 }
 
-static inline void store_unlink(struct store *store, const struct stored *stored)
+static inline void store_touch_log(struct store *store, const struct stored *stored)
 {
-	recency_remove(&store->logs[stored->pinned], arena_ref(&store->arena, stored));
+	struct recency *log = &store->logs[stored->pinned];
+	uint32_t ref = arena_ref(&store->arena, stored);
+
+	recency_remove(log, ref);
+	recency_append(log, ref);
 }
 
-static inline void store_link(struct store *store, const struct stored *stored)
-{
-	recency_append(&store->logs[stored->pinned], arena_ref(&store->arena, stored));
-}
+void store_touch_policy(struct store *store, struct stored *stored);
+void store_miss_policy(struct store *store, uint64_t hash);
 
-/* Makes the entry the most recently used. */
+/* The entry has answered a request. */
 static inline void store_touch(struct store *store, struct stored *stored)
 {
-	store_unlink(store, stored);
-	store_link(store, stored);
+	if (unlikely(store->policy != NULL))
+		store_touch_policy(store, stored);
+	else
+		store_touch_log(store, stored);
 }
 
-static inline void store_set_pinned(struct store *store, struct stored *stored, bool pinned)
+/* The store had no answer to a request for the key with this hash. */
+static inline void store_miss(struct store *store, uint64_t hash)
 {
-	store_unlink(store, stored);
-	store->pinned_bytes += (int64_t)(pinned - stored->pinned) * stored->size;
-	stored->pinned = pinned;
-	store_link(store, stored);
+	if (unlikely(store->policy != NULL))
+		store_miss_policy(store, hash);
 }
 
 /* What is fetched before the entry's size is known: its header and name, and all of small Data. */
@@ -135,7 +147,8 @@ static inline void store_set_pinned(struct store *store, struct stored *stored, 
 static inline void store_wish_hit(const struct store *store, const struct stored *stored,
                                   struct wishes *wishes)
 {
-	wish(wishes, recency_word(&store->logs[stored->pinned], stored->place));
+	if (likely(!store->policy))
+		wish(wishes, recency_word(&store->logs[stored->pinned], stored->place));
 	wish_lines(wishes, stored, STORE_FIRST_LINES,
 	           RTE_MIN(sizeof(*stored) + stored->size, 8 * CACHE_LINE));
 }

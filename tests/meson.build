@@ -18,6 +18,8 @@ foreach name : [
   'bench/players',
   'bench/sampling',
   'cache/admission',
+  'cache/eviction',
+  'cache/eviction_model',
   'cache/hot_names',
   'cache/popularity',
   'cache/recency',

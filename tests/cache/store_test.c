@@ -1,83 +1,5 @@
-#include "tests/support/samples.h"
-
-#include "cache/store.h"
+#include "tests/cache/storing.h"
 #include "tests/support/eal.h"
-
-#define LARGEST 8800
-#define NAME_AT 4
-#define NAME_SIZE 6
-
-static struct name_table table;
-static struct store store;
-
-static void open_store(size_t entries, size_t bytes)
-{
-	assert_true(store_init(
-		&store, &(struct store_plan){.max_entries = entries, .max_bytes = bytes}, &table));
-	assert_true(name_table_init(&table, store.max_entries, (struct placement){0}));
-}
-
-static int tear_down(void **state __rte_unused)
-{
-	store_free(&store);
-	name_table_free(&table);
-	return 0;
-}
-
-/* The store reads only a Data's name, so filler stands for the rest. It lasts until the next. */
-static struct store_item item_for(uint32_t id, size_t size)
-{
-	static uint8_t wire[LARGEST];
-
-	memset(wire, (uint8_t)id, size);
-	tlv_put(wire + NAME_AT, COMPONENT_GENERIC, &id, sizeof(id));
-	return (struct store_item){.wire = wire,
-	                           .size = size,
-	                           .name = {wire + NAME_AT, NAME_SIZE},
-	                           .key_size = NAME_SIZE,
-	                           .hash = mix64(id)};
-}
-
-static struct stored *insert_as(uint32_t id, size_t size, bool pinned)
-{
-	struct store_item item = item_for(id, size);
-
-	item.pinned = pinned;
-	return store_insert(&store, &item);
-}
-
-static struct stored *insert(uint32_t id, size_t size)
-{
-	return insert_as(id, size, false);
-}
-
-static struct stored *find(uint32_t id)
-{
-	struct store_item item = item_for(id, NAME_AT + NAME_SIZE);
-	struct name_probe probe = name_table_probe(&table, item.hash);
-
-	for (uint32_t ref; (ref = name_probe_next(&probe));)
-		if (stored_has_key(store_at(&store, ref), item.hash, item.name))
-			return store_at(&store, ref);
-	return NULL;
-}
-
-/* `ids` are the digits that are stored, ascending. */
-static void assert_stored(const char *ids)
-{
-	char found[11] = "";
-
-	for (uint32_t id = 0; id < 10; id++)
-		if (find(id))
-			found[strlen(found)] = (char)('0' + id);
-	assert_string_equal(found, ids);
-	assert_int_equal(store.entries, strlen(ids));
-}
-
-static void assert_is_data(const uint8_t *bytes, size_t size, uint32_t id)
-{
-	assert_int_equal(memcmp(bytes, item_for(id, size).wire, size), 0);
-}
 
 static void the_entry_bound_evicts_the_least_recently_used(void **state __rte_unused)
 {
@@ -313,6 +235,20 @@ int main(void)
 		cmocka_unit_test_teardown(random_requests_of_mixed_sizes_match_a_plain_lru_list,
 	                                  tear_down),
 	};
+	const struct CMUnitTest under_other_policies[] = {
+		cmocka_unit_test_teardown(a_store_of_no_entries_is_full_and_holds_nothing,
+	                                  tear_down),
+		cmocka_unit_test_teardown(only_pinned_data_evicts_pinned_data, tear_down),
+		cmocka_unit_test_teardown(data_that_cannot_fit_beside_the_pinned_evicts_nothing,
+	                                  tear_down),
+		cmocka_unit_test_teardown(
+			lent_data_outlives_its_eviction_until_the_last_borrower_is_done, tear_down),
+		cmocka_unit_test_teardown(returned_blocks_are_used_again, tear_down),
+	};
+	int failed = cmocka_run_group_tests(tests, NULL, NULL);
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+	for (eviction = EVICT_LRU + 1; eviction < EVICTIONS; eviction++)
+		failed += cmocka_run_group_tests_name(eviction_names[eviction],
+		                                      under_other_policies, NULL, NULL);
+	return failed;
 }
