@@ -22,7 +22,7 @@ static int compare_claims(const void *left, const void *right, void *nodes)
 	return order ?: COMPARE(first, second);
 }
 
-/* As in CPCache's table II, a path may begin and end at a consumer or an origin. */
+/* CPCache counts consumers and origins as nodes, so a path may begin and end at one. */
 static double diameter_of(const struct election *election)
 {
 	const struct survey *survey = election->survey;

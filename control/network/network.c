@@ -100,11 +100,6 @@ static int compare_links(const void *left, const void *right)
 	       COMPARE(first->ends[1], second->ends[1]) ?: COMPARE(first->line, second->line);
 }
 
-static int compare_prefixes(const void *left, const void *right)
-{
-	return name_compare(*(const struct name *)left, *(const struct name *)right);
-}
-
 static int compare_origins(const void *left, const void *right)
 {
 	const struct origin *first = left;

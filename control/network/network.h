@@ -89,7 +89,10 @@ void network_free(struct network *network);
 /* In a finished network; NO_NODE if there is none. */
 unsigned network_find(const struct network *network, const char *name);
 
-/* Reads and finishes one. An error reads "FILE:LINE: key: cause", and leaves nothing to free. */
+/*
+ * Reads and finishes one. An error reads "FILE:LINE: key: cause", less the key if it comes from
+ * finishing, and leaves nothing to free.
+ */
 bool network_load(struct network *network, const char *path, struct error *error);
 /* Reads the shared secret, of which `key` is a digest. Only daemons need it. */
 bool network_read_key(const struct network *network, uint8_t key[NETWORK_KEY_SIZE],
