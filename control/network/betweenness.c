@@ -5,7 +5,6 @@
 #include "control/network/order.h"
 #include "control/network/survey.h"
 
-#define MASS_BITS 16
 #define ROUNDING 1e-10
 
 static int compare_values(const void *left, const void *right)
@@ -32,45 +31,50 @@ static unsigned mass_of(const struct survey *survey, unsigned router)
 	return 1 + leaves_of(&survey->nodes[router]);
 }
 
-/* Adds the paths between two sets of routers, `times` over. */
-static void add_paths(const struct graph *graph, const igraph_vector_int_t *from,
-                      const igraph_vector_int_t *to, double times, double *values)
-{
-	igraph_vector_t found;
-
-	if (igraph_vector_int_empty(from) || igraph_vector_int_empty(to))
-		return;
-	graph_must(igraph_vector_init(&found, 0));
-	graph_must(igraph_betweenness_subset(&graph->shape, &found, igraph_vss_all(), false,
-	                                     igraph_vss_vector(from), igraph_vss_vector(to), NULL));
-	for (igraph_integer_t i = 0; i < igraph_vector_size(&found); i++)
-		values[i] += times * VECTOR(found)[i];
-	igraph_vector_destroy(&found);
-}
-
 /*
- * The path between two routers counts by the product of their masses. Leaves may be millions, so
- * they are not made into vertices: the product is summed over the masses' bits.
+ * One source's step of Brandes's algorithm, in which the paths between two routers count by the
+ * product of their masses. igraph has no masses, and leaves may be too many to make into vertices.
  */
-static void add_passing_paths(const struct survey *survey, double *values)
+static void add_paths_from(const struct survey *survey, unsigned source, double *values)
 {
-	igraph_vector_int_t with_bit[MASS_BITS];
-	struct graph graph;
+	struct {
+		unsigned level; /* 1 at the source, and 0 until it is reached. */
+		double paths;   /* The shortest, from the source. */
+		double beyond;  /* The mass that is reached through it. */
+	} seen[MAX_NODES];
+	uint16_t queue[MAX_NODES] = {source};
+	unsigned reached = 1;
 
-	graph_init(&graph, survey->network, NULL, NULL);
-	for (int bit = 0; bit < MASS_BITS; bit++) {
-		graph_must(igraph_vector_int_init(&with_bit[bit], 0));
-		for (unsigned i = 0; i < survey->count; i++)
-			if (mass_of(survey, i) >> bit & 1)
-				graph_must(igraph_vector_int_push_back(&with_bit[bit], i));
-		/* Two different bits count in both of their orders. */
-		for (int other = 0; other <= bit; other++)
-			add_paths(&graph, &with_bit[other], &with_bit[bit],
-			          ldexp(other == bit ? 1 : 2, bit + other), values);
+	memset(seen, 0, survey->count * sizeof(*seen));
+	seen[source].level = 1;
+	seen[source].paths = 1;
+	for (unsigned i = 0; i < reached; i++) {
+		unsigned at = queue[i];
+
+		for (unsigned j = 0; j < survey->nodes[at].neighbour_count; j++) {
+			unsigned next = survey->nodes[at].neighbours[j].node;
+
+			if (!seen[next].level) {
+				seen[next].level = seen[at].level + 1;
+				queue[reached++] = next;
+			}
+			if (seen[next].level > seen[at].level)
+				seen[next].paths += seen[at].paths;
+		}
 	}
-	for (int bit = 0; bit < MASS_BITS; bit++)
-		igraph_vector_int_destroy(&with_bit[bit]);
-	graph_free(&graph);
+	while (--reached > 0) {
+		unsigned at = queue[reached];
+		double each = (mass_of(survey, at) + seen[at].beyond) / seen[at].paths;
+
+		for (unsigned j = 0; j < survey->nodes[at].neighbour_count; j++) {
+			unsigned back = survey->nodes[at].neighbours[j].node;
+
+			if (seen[back].level < seen[at].level)
+				seen[back].beyond += seen[back].paths * each;
+		}
+		/* Each path is met again from its other end. */
+		values[at] += mass_of(survey, source) * seen[at].beyond / 2;
+	}
 }
 
 /* The paths that end at one of the router's own leaves. */
@@ -93,7 +97,8 @@ void survey_betweenness(const struct survey *survey, double *values)
 		values[i] = leaf_paths(survey, i);
 		vertices += mass_of(survey, i);
 	}
-	add_passing_paths(survey, values);
+	for (unsigned i = 0; i < survey->count; i++)
+		add_paths_from(survey, i, values);
 	for (unsigned i = 0; vertices > 2 && i < survey->count; i++)
 		values[i] /= (vertices - 1) * (vertices - 2) / 2;
 	settle_ties(values, survey->count);
