@@ -1,5 +1,3 @@
-subdir('lab/maps')
-
 bench = declare_dependency(
   link_with: static_library('bench', files(
     'forward/bounce.c',
@@ -17,5 +15,7 @@ bench = declare_dependency(
     'traffic/memif.c',
     'traffic/players.c',
     'traffic/zipf.c',
-  ), map_sources, dependencies: larder),
+  ), dependencies: larder),
   dependencies: larder)
+
+subdir('lab')

@@ -60,6 +60,6 @@ foreach name : [
   'lookup/uri',
 ]
   test(name.underscorify(), executable(name.underscorify() + '_test', name + '_test.c',
-    link_with: support, dependencies: [bench, cmocka], override_options: quick,
+    link_with: support, dependencies: [lab, cmocka], override_options: quick,
     build_by_default: false), timeout: 300)
 endforeach

@@ -65,6 +65,7 @@ static char *format_cell(const struct column *column, const json_t *row)
 	case CELL_WORDS:
 		return join_words(value);
 	case CELL_TEXT:
+	case CELL_FIGURE:
 		break;
 	}
 	const char *text = json_is_string(value) ? json_string_value(value) : "?";
@@ -95,7 +96,8 @@ static void print_line(const struct printer *printer, char *const *cells)
 
 	for (size_t i = 0; i < printer->column_count; i++) {
 		enum cell_kind kind = printer->columns[i].kind;
-		bool to_right = kind == CELL_NUMBER || kind == CELL_BYTES || kind == CELL_SECONDS;
+		bool to_right = kind == CELL_NUMBER || kind == CELL_FIGURE || kind == CELL_BYTES ||
+		                kind == CELL_SECONDS;
 		size_t width = width_of(cells[i]);
 		size_t padding = width < printer->widths[i] ? printer->widths[i] - width : 0;
 
@@ -163,16 +165,28 @@ static bool print_pages(const struct invocation *invocation, json_t *request,
 	return true;
 }
 
+static struct printer printer_for(const struct column *columns)
+{
+	struct printer printer = {.columns = columns};
+
+	/* For wcwidth. The rows' text is UTF-8, whatever the user's locale. */
+	setlocale(LC_CTYPE, "C.UTF-8");
+	while (columns[printer.column_count].title)
+		printer.column_count++;
+	return printer;
+}
+
+void table_print(const struct column *columns, const json_t *rows)
+{
+	struct printer printer = printer_for(columns);
+
+	print_page(&printer, rows);
+}
+
 bool table_list(const struct invocation *invocation, json_t *request, const struct table *table,
                 struct error *error)
 {
-	struct printer printer = {.columns = table->columns};
-
-	/* For wcwidth. The daemon's text is UTF-8, whatever the user's locale. */
-	setlocale(LC_CTYPE, "C.UTF-8");
-	while (table->columns[printer.column_count].title)
-		printer.column_count++;
-
+	struct printer printer = printer_for(table->columns);
 	bool listed = print_pages(invocation, request, &printer, error);
 
 	json_decref(request);

@@ -6,11 +6,12 @@
 
 #include "control/cli/command.h"
 
-#define MAX_COLUMNS 16
+#define MAX_COLUMNS 24
 
 enum cell_kind {
 	CELL_TEXT,
 	CELL_NUMBER,
+	CELL_FIGURE, /* Text, aligned as a number is. */
 	CELL_BYTES,
 	CELL_SECONDS,
 	CELL_YES_NO,
@@ -36,3 +37,6 @@ struct table {
  */
 bool table_list(const struct invocation *invocation, json_t *request, const struct table *table,
                 struct error *error);
+
+/* Prints rows that are already here, of which there is at least one, as an aligned table. */
+void table_print(const struct column *columns, const json_t *rows);

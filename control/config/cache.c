@@ -21,7 +21,7 @@ static bool read_bytes(struct value value, void *object, struct error *error)
 		       MAX_BYTES_PER_WORKER / GIB, sizes->workers);
 }
 
-static bool read_scheme(struct value value, void *object, struct error *error)
+bool config_choose_scheme(const char *name, struct scheme_choice *choice, struct error *error)
 {
 	size_t count = 0;
 	size_t index;
@@ -32,34 +32,48 @@ static bool read_scheme(struct value value, void *object, struct error *error)
 
 	for (size_t i = 0; i < count; i++)
 		names[i] = schemes[i]->name;
-	bool known = value_word(value, WORDS_OF(names, count), &index, error);
+	bool known = words_find(WORDS_OF(names, count), name, &index);
 
-	free(names);
 	if (known)
-		((struct config *)object)->scheme = scheme_choose(schemes[index]);
+		*choice = scheme_choose(schemes[index]);
+	else
+		words_refuse(WORDS_OF(names, count), name, error);
+	free(names);
 	return known;
 }
 
-static bool read_eviction(struct value value, void *object __rte_unused, struct error *error)
+bool config_read_scheme(struct value value, struct scheme_choice *choice, struct error *error)
 {
-	static const char *const policies[] = {"lru"};
-	size_t policy;
+	const char *name;
 
-	return value_word(value, WORDS(policies), &policy, error);
+	return value_text(value, &name, error) &&
+	       (config_choose_scheme(name, choice, error) || value_blame(value, error));
 }
 
-static bool read_settings(struct value map, void *object, struct error *error)
+bool config_read_eviction(struct value value, enum eviction *eviction, struct error *error)
 {
-	struct scheme_choice *choice = &((struct config *)object)->scheme;
-	const struct scheme *scheme = choice->scheme;
-	struct value found[SCHEME_MAX_SETTINGS];
+	size_t index;
 
-	if (!value_match(map, WORDS_OF(scheme->settings, scheme->setting_count), found, error))
-		return scheme->setting_count > 0
-		               ? false
-		               : value_fail(map, error,
-		                            "the scheme %s has no settings; remove them",
-		                            scheme->name);
+	if (!value_word(value, WORDS(eviction_names), &index, error))
+		return false;
+	*eviction = index;
+	return true;
+}
+
+bool config_match_settings(struct value map, const struct scheme *scheme,
+                           struct value found[SCHEME_MAX_SETTINGS], struct error *error)
+{
+	if (value_match(map, WORDS_OF(scheme->settings, scheme->setting_count), found, error))
+		return true;
+	return scheme->setting_count == 0 &&
+	       value_fail(map, error, "the scheme %s has no settings; remove them", scheme->name);
+}
+
+bool config_read_settings(struct value map, const struct value found[SCHEME_MAX_SETTINGS],
+                          struct scheme_choice *choice, struct error *error)
+{
+	const struct scheme *scheme = choice->scheme;
+
 	for (size_t i = 0; i < scheme->setting_count; i++)
 		if (value_is_set(found[i]) &&
 		    !value_real(found[i], scheme->settings[i].least, scheme->settings[i].most,
@@ -68,6 +82,25 @@ static bool read_settings(struct value map, void *object, struct error *error)
 	const char *wrong = scheme->check ? scheme->check(choice->settings) : NULL;
 
 	return !wrong || value_fail(map, error, "%s", wrong);
+}
+
+static bool read_scheme(struct value value, void *object, struct error *error)
+{
+	return config_read_scheme(value, &((struct config *)object)->scheme, error);
+}
+
+static bool read_eviction(struct value value, void *object, struct error *error)
+{
+	return config_read_eviction(value, &((struct config *)object)->scheme.eviction, error);
+}
+
+static bool read_settings(struct value map, void *object, struct error *error)
+{
+	struct scheme_choice *choice = &((struct config *)object)->scheme;
+	struct value found[SCHEME_MAX_SETTINGS];
+
+	return config_match_settings(map, choice->scheme, found, error) &&
+	       config_read_settings(map, found, choice, error);
 }
 
 bool config_read_cache(struct value map, void *config, struct error *error)

@@ -18,6 +18,16 @@ value_reader config_read_faces;
 value_reader config_read_routes;
 value_reader config_read_rules, config_read_strategies, config_read_regions;
 
+/* cache.c, for the lab too. These two give a scheme's standard settings and eviction. */
+bool config_choose_scheme(const char *name, struct scheme_choice *choice, struct error *error);
+bool config_read_scheme(struct value value, struct scheme_choice *choice, struct error *error);
+bool config_read_eviction(struct value value, enum eviction *eviction, struct error *error);
+/* Finds each setting's value in `map`. The lab then picks from those that are lists. */
+bool config_match_settings(struct value map, const struct scheme *scheme,
+                           struct value found[SCHEME_MAX_SETTINGS], struct error *error);
+bool config_read_settings(struct value map, const struct value found[SCHEME_MAX_SETTINGS],
+                          struct scheme_choice *choice, struct error *error);
+
 /* Whether a face may lead there. */
 bool config_check_remote(const struct address *remote, struct error *error);
 /* Whether a face may be called that, and whether one that leads to `remote` may be given an MTU. */

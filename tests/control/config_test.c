@@ -161,7 +161,9 @@ static void a_schemes_settings_follow_its_table_and_its_check(void **state __rte
 	config_free(&config);
 	assert_refused("cache:\n  scheme: pepec",
 	               SAMPLE ":2: cache.scheme: unknown \"pepec\"; did you mean \"pepc\"?");
-	assert_refused("cache: {eviction: fifo}", "cache.eviction: unknown \"fifo\"; expected lru");
+	assert_refused("cache: {eviction: oldest}",
+	               "cache.eviction: unknown \"oldest\"; expected lru, fifo, random, plfu or "
+	               "s3-fifo");
 	assert_refused("cache: {settings: {pmax: 2}}",
 	               "cache.settings.pmax: \"2\" is out of range");
 	assert_refused("cache: {settings: {lamda: 0}}", "did you mean \"lambda\"?");

@@ -1,0 +1,5 @@
+title: Every scheme on a generated ISP-like map, in seconds
+workload: {catalog: 2000, warmup: 5000, requests: 10000}
+cache: {entries: [5, 25]}
+schemes: all
+seeds: 2

@@ -1,0 +1,35 @@
+subdir('maps')
+has_engine = import('fs').exists('engine/meson.build')
+engine_sources = []
+if has_engine
+  subdir('engine')
+endif
+
+# Each is run by its file's name.
+ready_experiments = files(
+  'experiments/quick.yaml',
+)
+
+lab = declare_dependency(
+  link_with: static_library('lab', files(
+    'axis.c',
+    'contenders.c',
+    'crew.c',
+    'csv.c',
+    'experiment.c',
+    'mandelbrot.c',
+    'ready.c',
+    'regions.c',
+    'results.c',
+    'run.c',
+    'site.c',
+    'statistics.c',
+    'tables.c',
+    'trace.c',
+    'workload.c',
+    'workload_plan.c',
+  ), map_sources, engine_sources,
+    custom_target('ready_experiments.c', input: ready_experiments, output: 'ready_experiments.c',
+      command: [find_program('experiments/embed.py'), '@INPUT@'], capture: true),
+    dependencies: bench),
+  dependencies: bench)

@@ -1,0 +1,328 @@
+#include "bench/lab/trace.h"
+
+#include <ctype.h>
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "bench/lab/csv.h"
+#include "bench/lab/workload_plan.h"
+#include "control/text/number.h"
+#include "control/text/quote.h"
+#include "lookup/base/memory.h"
+#include "lookup/base/random.h"
+
+#define MAX_LINES_ABOVE_HEADER 20
+#define MAX_TIME_S 9e9
+#define ABSENT SIZE_MAX
+
+enum role {
+	ITEM,
+	TIME,
+	TIME_MS,
+	ROUTER,
+	CLIENT,
+	SIZE,
+	ROLES
+};
+
+/* Of two headings for one role, the earlier here wins. */
+static const struct heading {
+	const char *word;
+	enum role role;
+} headings[] = {
+	{"item", ITEM},       {"name", ITEM},     {"url", ITEM},      {"object", ITEM},
+	{"content", ITEM},    {"time", TIME},     {"time_s", TIME},   {"timestamp", TIME},
+	{"time_ms", TIME_MS}, {"router", ROUTER}, {"client", CLIENT}, {"consumer", CLIENT},
+	{"user", CLIENT},     {"size", SIZE},     {"bytes", SIZE},
+};
+
+struct reader {
+	struct trace *trace;
+	struct csv csv;
+	size_t columns[ROLES], width;
+	const char *titles[ROLES];
+	json_t *items, *places; /* From a name to its number. */
+};
+
+/* Returns how many roles the row names, or 0 if the item is not among them. */
+static size_t match_header(struct reader *reader)
+{
+	const struct csv *csv = &reader->csv;
+	size_t found = 0;
+
+	for (size_t role = 0; role < ROLES; role++)
+		reader->columns[role] = ABSENT;
+	for (const struct heading *each = headings; each < headings + RTE_DIM(headings); each++) {
+		if (reader->columns[each->role] == ABSENT &&
+		    words_find(WORDS_OF(csv->fields, csv->count), each->word,
+		               &reader->columns[each->role])) {
+			reader->titles[each->role] = each->word;
+			found++;
+		}
+	}
+	reader->width = csv->count;
+	return reader->columns[ITEM] == ABSENT ? 0 : found;
+}
+
+/* The header is the first line that names the item's column, and it shows the separator. */
+static bool find_header(struct reader *reader, const char *at, struct error *error)
+{
+	for (unsigned line = 1; *at && line <= MAX_LINES_ABOVE_HEADER + 1; line++) {
+		for (const char *separator = ",;\t|"; *separator; separator++) {
+			csv_free(&reader->csv);
+			reader->csv = (struct csv){at, line, .separator = *separator};
+			if (csv_next(&reader->csv, error) && match_header(reader))
+				return true;
+		}
+		at = strchrnul(at, '\n');
+		at += *at == '\n';
+	}
+	reader->csv.line = 1;
+	return fail(error, "no row names the columns; start with one such as time,item,client, in "
+	                   "which only item is required");
+}
+
+static bool has(const struct reader *reader, enum role role)
+{
+	return reader->columns[role] != ABSENT;
+}
+
+static bool field_of(const struct reader *reader, enum role role, const char **text,
+                     struct error *error)
+{
+	*text = reader->columns[role] < reader->csv.count
+	                ? reader->csv.fields[reader->columns[role]]
+	                : "";
+	return **text || fail(error, "the row has no %s", reader->titles[role]);
+}
+
+/* ISO 8601, as in 2025-03-01T12:00:00.25Z. Without a zone it is UTC. */
+static bool parse_date(const char *text, uint64_t *at_ns)
+{
+	struct tm parts = {0}, zone = {0};
+	const char *at = strptime(text, "%Y-%m-%d", &parts);
+	uint64_t fraction_ns = 0;
+
+	if (!at || (*at != 'T' && *at != ' ') || !(at = strptime(at + 1, "%H:%M:%S", &parts)))
+		return false;
+	if (*at == '.' || *at == ',')
+		for (uint64_t unit = NS_PER_SECOND / 10; isdigit((uint8_t) * ++at); unit /= 10)
+			fraction_ns += unit * (uint64_t)(*at - '0');
+	if (*at && (!(at = strptime(at, " %z", &zone)) || *at))
+		return false;
+	time_t seconds = timegm(&parts) - zone.tm_gmtoff;
+
+	*at_ns = (uint64_t)seconds * NS_PER_SECOND + fraction_ns;
+	return seconds >= 0 && (double)seconds <= MAX_TIME_S;
+}
+
+static bool read_time(const struct reader *reader, uint64_t *at_ns, struct error *error)
+{
+	enum role role = has(reader, TIME_MS) ? TIME_MS : TIME;
+	uint64_t unit_ns = role == TIME ? NS_PER_SECOND : NS_PER_MS;
+	const char *text;
+	char copy[64];
+	double time;
+
+	if (!field_of(reader, role, &text, error))
+		return false;
+	if (strchr(text, ':'))
+		return parse_date(text, at_ns) ||
+		       fail(error, "%s: write %s as seconds, or as 2025-03-01 12:00:00",
+		            reader->titles[role], QUOTE(text));
+	/* Where spreadsheets put semicolons between fields, the comma is the decimal point. */
+	if (reader->csv.separator == ';' && strchr(text, ',') && !strchr(text, '.') &&
+	    strlen(text) < sizeof(copy)) {
+		snprintf(copy, sizeof(copy), "%s", text);
+		copy[strcspn(copy, ",")] = '.';
+		text = copy;
+	}
+	if (!number_parse_real(text, 0, MAX_TIME_S * NS_PER_SECOND / (double)unit_ns, &time, error))
+		return fail_at(error, "%s", reader->titles[role]);
+	*at_ns = (uint64_t)time * unit_ns + (uint64_t)llround(fmod(time, 1) * (double)unit_ns);
+	return true;
+}
+
+static uint32_t number_of(json_t *numbers, const char *name, uint32_t *count)
+{
+	const json_t *known = json_object_get(numbers, name);
+
+	if (known)
+		return json_integer_value(known);
+	json_object_set_new_nocheck(numbers, name, json_integer(*count));
+	return (*count)++;
+}
+
+/* Makes room for one more, in an array that doubles. */
+static void *grow(void *array, size_t count, size_t item_size)
+{
+	return (count & (count - 1)) == 0 ? heap_resize(array, (2 * count + 1) * item_size) : array;
+}
+
+/* Logs count the bytes that were sent, which may be fewer, so an item takes its largest size. */
+static bool read_item(struct reader *reader, struct trace_row *row, struct error *error)
+{
+	struct trace *trace = reader->trace;
+	uint32_t known = trace->item_count;
+	const char *text;
+	uint64_t size;
+
+	if (!field_of(reader, ITEM, &text, error))
+		return false;
+	row->item = number_of(reader->items, text, &trace->item_count);
+	if (!has(reader, SIZE))
+		return true;
+	if (row->item == known) {
+		trace->sizes = grow(trace->sizes, known, sizeof(*trace->sizes));
+		trace->sizes[known] = 1;
+	}
+	if (!field_of(reader, SIZE, &text, error))
+		return false;
+	if (!number_parse_bytes(text, 0, (uint64_t)WORKLOAD_MAX_SEGMENTS * WORKLOAD_MAX_CONTENT,
+	                        &size, error))
+		return fail_at(error, "%s", reader->titles[SIZE]);
+	trace->sizes[row->item] = RTE_MAX(trace->sizes[row->item], size);
+	return true;
+}
+
+static bool read_place(struct reader *reader, struct trace_row *row, struct error *error)
+{
+	struct trace *trace = reader->trace;
+	uint32_t known = trace->place_count;
+	const char *text;
+
+	if (!field_of(reader, has(reader, ROUTER) ? ROUTER : CLIENT, &text, error))
+		return false;
+	row->place = number_of(reader->places, text, &trace->place_count);
+	if (has(reader, ROUTER) && row->place == known) {
+		trace->routers = grow(trace->routers, known, sizeof(*trace->routers));
+		trace->routers[known] = (struct trace_router){heap_text(text), row->line};
+	}
+	return true;
+}
+
+static bool read_row(struct reader *reader, struct error *error)
+{
+	struct trace *trace = reader->trace;
+	const struct csv *csv = &reader->csv;
+	struct trace_row row = {.line = csv->line};
+	size_t column = reader->columns[ITEM];
+
+	/* Files that were joined have a header where each began. */
+	if (csv->count == 0 || csv->fields[0][0] == '#' ||
+	    (column < csv->count && strcasecmp(csv->fields[column], reader->titles[ITEM]) == 0))
+		return true;
+	if (csv->count > reader->width)
+		return fail(
+			error,
+			"the row has %zu fields and the header has %zu; put quotes round a field "
+			"that holds the separator",
+			csv->count, reader->width);
+	if (!read_item(reader, &row, error) ||
+	    (trace->has_times && !read_time(reader, &row.at_ns, error)) ||
+	    ((has(reader, ROUTER) || has(reader, CLIENT)) && !read_place(reader, &row, error)))
+		return false;
+	trace->rows = grow(trace->rows, trace->row_count, sizeof(row));
+	trace->rows[trace->row_count++] = row;
+	return true;
+}
+
+static int compare_rows(const void *left, const void *right)
+{
+	const struct trace_row *first = left, *second = right;
+
+	if (first->at_ns != second->at_ns)
+		return first->at_ns < second->at_ns ? -1 : 1;
+	return (first->line > second->line) - (first->line < second->line);
+}
+
+static bool finish(struct reader *reader, struct error *error)
+{
+	struct trace *trace = reader->trace;
+
+	if (trace->row_count == 0)
+		return fail(error, "the trace has no requests");
+	qsort(trace->rows, trace->row_count, sizeof(*trace->rows), compare_rows);
+	uint64_t start_ns = trace->rows[0].at_ns;
+
+	for (struct trace_row *row = trace->rows; row < trace->rows + trace->row_count; row++) {
+		reader->csv.line = row->line;
+		row->at_ns -= start_ns;
+		trace->segment_count += trace_segments(trace, row->item);
+		trace->digest = mix64(mix64(trace->digest + row->at_ns) +
+		                      ((uint64_t)row->item << 32 | row->place)) +
+		                (trace->sizes ? trace->sizes[row->item] : 0);
+		if (row->at_ns > WORKLOAD_MAX_SECONDS * NS_PER_SECOND)
+			return fail(
+				error,
+				"this is more than the limit of %s seconds after line %u; name a "
+				"column of milliseconds time_ms",
+				COUNT_TEXT(WORKLOAD_MAX_SECONDS), trace->rows[0].line);
+		if (trace->segment_count > WORKLOAD_MAX_REQUESTS)
+			return fail(error, "the trace asks for more than the limit of %s segments",
+			            COUNT_TEXT(WORKLOAD_MAX_REQUESTS));
+	}
+	return true;
+}
+
+static bool read_rows(struct reader *reader, const char *text, struct error *error)
+{
+	if (!find_header(reader, text, error))
+		return false;
+	reader->trace->has_times = has(reader, TIME) || has(reader, TIME_MS);
+	while (csv_has_more(&reader->csv))
+		if (!csv_next(&reader->csv, error) || !read_row(reader, error))
+			return false;
+	return finish(reader, error);
+}
+
+struct trace *trace_load(const char *path, struct error *error)
+{
+	struct text text;
+
+	if (!text_read(&text, path, TRACE_MAX_SIZE, error))
+		return NULL;
+	struct trace *trace = heap_zeroed(sizeof(*trace));
+	struct reader reader = {trace, .items = json_object(), .places = json_object()};
+	bool valid =
+		read_rows(&reader, text.bytes, error) || text_blame(path, reader.csv.line, error);
+
+	trace->path = heap_text(path);
+	json_decref(reader.items);
+	json_decref(reader.places);
+	csv_free(&reader.csv);
+	text_free(&text);
+	if (!valid)
+		trace_free(trace);
+	return valid ? trace : NULL;
+}
+
+void trace_free(struct trace *trace)
+{
+	for (size_t i = 0; trace->routers && i < trace->place_count; i++)
+		free(trace->routers[i].name);
+	free(trace->routers);
+	free(trace->sizes);
+	free(trace->rows);
+	free(trace->path);
+	free(trace);
+}
+
+bool trace_check_routers(const struct trace *trace, const struct network *network,
+                         const char *map_name, struct error *error)
+{
+	for (size_t i = 0; trace->routers && i < trace->place_count; i++) {
+		unsigned router = network_find(network, trace->routers[i].name);
+
+		if (router != NO_NODE && network->routers[router].consumers > 0)
+			continue;
+		error_format(error,
+		             "%s has no router %s with consumers; name the column client to have "
+		             "its values spread over the map",
+		             QUOTE(map_name), QUOTE(trace->routers[i].name));
+		return text_blame(trace->path, trace->routers[i].line, error);
+	}
+	return true;
+}
