@@ -15,6 +15,7 @@ support = static_library('support', files(
 
 # Each is one cmocka program, <name>_test.c.
 foreach name : [
+  'bench/maps',
   'bench/players',
   'bench/sampling',
   'cache/admission',

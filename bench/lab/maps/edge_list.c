@@ -1,6 +1,5 @@
 /* A link a line: two routers and perhaps a delay, as a script or a spreadsheet writes them. */
 #include <ctype.h>
-#include <stdio.h>
 #include <strings.h>
 
 #include "bench/lab/maps/formats.h"
@@ -161,6 +160,9 @@ static bool read_row(struct map *map, const struct layout *layout, const struct 
 	char *names[2];
 	size_t count;
 
+	if (layout->separator == ' ' && holds_unquoted(lines->text, '\t'))
+		return fail(error, "this line has tabs, and the first has spaces; "
+		                   "if the first is a caption, put # before it");
 	if (!cells_split(lines->text, layout->separator, cells, MAX_COLUMNS, &count, error))
 		return false;
 	if (count > layout->width)
@@ -172,6 +174,8 @@ static bool read_row(struct map *map, const struct layout *layout, const struct 
 			            QUOTE(((char[]){layout->separator, '\0'})), row.text);
 		names[end] = cells[layout->ends[end]];
 	}
+	if (map->router_count == 0 && !layout->title_line && strcasestr(names[1], "delay"))
+		return fail(error, "expected two columns of routers before %s", QUOTE(names[1]));
 	if (layout->delay < count && cells[layout->delay][0] &&
 	    !delay_parse(cells[layout->delay], layout->unit_us, &delay_us, error))
 		return false;

@@ -26,7 +26,10 @@ static char *find_comment(char *line)
 
 	for (; *at; at++) {
 		is_quoted ^= *at == '"';
-		if (*at == '#' && !is_quoted && (at == line || is_blank(at[-1])))
+		if (*at != '#' || is_quoted)
+			continue;
+		/* A cell of a spreadsheet may hold #N/A. */
+		if (at == line || at[-1] == ' ' || (at[-1] == '\t' && at[1] == ' '))
 			break;
 	}
 	return at;

@@ -12,7 +12,7 @@ struct lines {
 };
 
 /*
- * Moves to the next line that holds anything. A # at the start or after a blank begins a comment,
+ * Moves to the next line that holds anything. A # at the start or after a space begins a comment,
  * unless it is in double quotes.
  */
 bool lines_next(struct lines *lines);

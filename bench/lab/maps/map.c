@@ -9,7 +9,6 @@
 #include "control/text/words.h"
 #include "lookup/base/memory.h"
 
-#define LONGEST_NAME 255
 #define FIBRE_KM_PER_MS 200
 #define SHORTEST_FIBRE_KM 20
 #define NAMES_SHOWN 5
@@ -48,8 +47,8 @@ bool map_add_router(struct map *map, const char *name, unsigned line, unsigned *
 	*router = map_find(map, name);
 	if (*router != NO_NODE)
 		return true;
-	if (!name[0] || strlen(name) > LONGEST_NAME)
-		return fail(error, "a router's name has from 1 to %d bytes", LONGEST_NAME);
+	if (!name[0] || strlen(name) > NETWORK_MAX_NAME)
+		return fail(error, "a router's name has from 1 to %d bytes", NETWORK_MAX_NAME);
 	if (text_has_control(name) || text_has_invisible_edge(name))
 		return fail(error, "the name %s has a character that cannot be seen", QUOTE(name));
 	if (map->router_count == MAP_MAX_ROUTERS)

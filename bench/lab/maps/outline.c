@@ -56,7 +56,33 @@ static const char *markup_end(const char *at)
 	return at;
 }
 
-bool outline_graphml(struct outline *outline, const char *text, unsigned *line, struct error *error)
+/* igraph takes two nodes with one id for the same node. `tag` is after the <. */
+static bool note_id(json_t *lines, const char *tag, unsigned line, struct error *error)
+{
+	const char *end = tag + strcspn(tag, "<>");
+
+	for (const char *at = tag; at + strlen(" id=''") <= end; at++) {
+		if (!isspace((unsigned char)*at) ||
+		    !(begins(at + 1, "id=\"") || begins(at + 1, "id='")))
+			continue;
+		const char *id = at + strlen(" id='");
+		const char *quote = memchr(id, id[-1], end - id);
+
+		if (!quote)
+			break;
+		const json_t *earlier = json_object_getn(lines, id, quote - id);
+
+		if (earlier)
+			return fail(error, "the node on line %lld has this id too",
+			            json_integer_value(earlier));
+		json_object_setn_new_nocheck(lines, id, quote - id, json_integer(line));
+		break;
+	}
+	return true;
+}
+
+static bool scan_graphml(struct outline *outline, json_t *ids, const char *text, unsigned *line,
+                         struct error *error)
 {
 	static const char *const tags[] = {"node", "edge", "key"};
 	const char *entity = strstr(text, "<!ENTITY");
@@ -79,10 +105,24 @@ bool outline_graphml(struct outline *outline, const char *text, unsigned *line, 
 			if (is_word(name, size, tags[part]) &&
 			    !count_part(outline, part, *line, error))
 				return false;
+		if (is_word(name, size, "node") && !note_id(ids, name, *line, error))
+			return false;
 		is_closed |= begins(name, "/graphml");
 		at = move_to(open, end + 1, line);
 	}
-	return is_closed || fail(error, "the file ends without </graphml>");
+	if (!is_closed)
+		return fail(error, "the file ends without </graphml>");
+	*line = 0;
+	return outline->node_count > 0 || fail(error, "the map has no routers");
+}
+
+bool outline_graphml(struct outline *outline, const char *text, unsigned *line, struct error *error)
+{
+	json_t *ids = json_object();
+	bool valid = scan_graphml(outline, ids, text, line, error);
+
+	json_decref(ids);
+	return valid;
 }
 
 struct gml_scan {
@@ -141,12 +181,15 @@ static bool scan_gml(struct gml_scan *scan, const char *at, unsigned *line, stru
 		at = move_to(at, end + 1, line);
 	}
 	*line = last_line;
-	return scan->depth == 0 || fail(error, "the file ends without a closing ]");
+	if (scan->depth > 0)
+		return fail(error, "the file ends without a closing ]");
+	*line = 0;
+	return scan->outline->node_count > 0 || fail(error, "the map has no routers");
 }
 
 bool outline_gml(struct outline *outline, const char *text, unsigned *line, struct error *error)
 {
-	struct gml_scan scan = {.outline = outline, .attributes = json_object()};
+	struct gml_scan scan = {.outline = outline, .attributes = json_object(), .key = text};
 	bool valid = scan_gml(&scan, text, line, error);
 
 	json_decref(scan.attributes);

@@ -36,6 +36,13 @@ static void keep_first_complaint(const char *reason, const char *file __rte_unus
 	IGRAPH_FINALLY_FREE();
 }
 
+/* igraph drops an entity that XML lacks, such as &eacute;, from a label. */
+static void heed_lost_text(const char *reason, const char *file __rte_unused, int line __rte_unused)
+{
+	if (!complaint.text[0] && strstr(reason, "XML entity"))
+		error_format(&complaint, "%s", reason);
+}
+
 static bool parse(igraph_t *graph, char *text, size_t size, bool is_gml)
 {
 	FILE *stream = fmemopen(text, size, "r");
@@ -47,7 +54,9 @@ static bool parse(igraph_t *graph, char *text, size_t size, bool is_gml)
 	                             : igraph_read_graph_graphml(graph, stream, 0);
 
 	fclose(stream);
-	return code == IGRAPH_SUCCESS;
+	if (code == IGRAPH_SUCCESS && complaint.text[0])
+		igraph_destroy(graph);
+	return code == IGRAPH_SUCCESS && !complaint.text[0];
 }
 
 /* igraph names no line in GraphML. The fault ends the shortest start that draws the same words. */
@@ -218,7 +227,7 @@ static bool read_graph(struct map *map, struct zoo *zoo, unsigned *line, struct 
 
 	*line = 0;
 	if (nodes < zoo->outline.node_count || edges != zoo->outline.edge_count)
-		return fail(error, "two nodes have one id, or the file holds more than one graph");
+		return fail(error, "the file holds more than one graph");
 	zoo->label = FIND_ATTRIBUTE(graph, false, "label", "name");
 	zoo->id = FIND_ATTRIBUTE(graph, false, "id");
 	zoo->latitude = FIND_ATTRIBUTE(graph, false, "latitude", "lat");
@@ -244,8 +253,7 @@ static bool parse_and_read(struct map *map, struct zoo *zoo, char *text, bool is
 	/* All three are the whole process's. */
 	igraph_attribute_table_t *attributes = igraph_set_attribute_table(&igraph_cattribute_table);
 	igraph_error_handler_t *errors = igraph_set_error_handler(keep_first_complaint);
-	igraph_warning_handler_t *warnings =
-		igraph_set_warning_handler(igraph_warning_handler_ignore);
+	igraph_warning_handler_t *warnings = igraph_set_warning_handler(heed_lost_text);
 	bool valid = parse(&zoo->graph, text, strlen(text), is_gml);
 
 	if (valid) {
@@ -289,5 +297,5 @@ bool zoo_read_graphml(struct map *map, char *text, unsigned *line, struct error 
 
 bool zoo_read_gml(struct map *map, char *text, unsigned *line, struct error *error)
 {
-	return !text[0] || zoo_read(map, text, true, line, error);
+	return zoo_read(map, text, true, line, error);
 }
