@@ -371,6 +371,22 @@ static void limits_are_met_and_not_passed(void **state __rte_unused)
 	unlink("map");
 }
 
+static void markup_that_would_be_slow_to_parse_is_refused(void **state __rte_unused)
+{
+	static const char *const cases[][3] = {
+		{"<graphml>\n<node id='>", "'/></graphml>", "map:2: a tag has at most 8 KiB"},
+		{"<graphml><default>", "</default></graphml>", "map:1: defaults have at most"},
+		{"graph [ label \"", "\" ]", "map:1: a word, string or comment has at most"},
+	};
+
+	for (size_t i = 0; i < RTE_DIM(cases); i++) {
+		char *text = heap_format("%s%09000d%s", cases[i][0], 0, cases[i][1]);
+
+		assert_refused("map", text, cases[i][2]);
+		free(text);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -390,6 +406,7 @@ int main(void)
 		cmocka_unit_test(a_malformed_map_names_file_line_and_cause),
 		cmocka_unit_test(a_malformed_section_names_its_key),
 		cmocka_unit_test(limits_are_met_and_not_passed),
+		cmocka_unit_test(markup_that_would_be_slow_to_parse_is_refused),
 	};
 	int failures = cmocka_run_group_tests(tests, sample_enter, sample_leave);
 

@@ -124,7 +124,7 @@ static struct layout find_layout(const char *text)
 {
 	struct layout layout = {.ends = {0, 1}, .delay = 2, .width = 3, .unit_us = US_PER_MS};
 	char *copy = heap_text(text);
-	struct lines lines = {.rest = copy};
+	struct lines lines = lines_of(copy);
 	char above[MAX_CAPTION_LINES + 2] = "";
 
 	for (unsigned i = 0; i <= MAX_CAPTION_LINES && rows_next(&lines); i++) {
@@ -186,7 +186,7 @@ bool edge_list_read(struct map *map, char *text, unsigned *line, struct error *e
 {
 	struct layout layout = find_layout(text);
 
-	for (struct lines lines = {.rest = text}; rows_next(&lines);) {
+	for (struct lines lines = lines_of(text); rows_next(&lines);) {
 		*line = lines.number;
 		if (*line > layout.title_line && !read_row(map, &layout, &lines, error))
 			return false;

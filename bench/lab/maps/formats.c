@@ -71,7 +71,7 @@ static bool matches(const char *pattern, const char *line)
 static const struct map_format *tell_by_contents(const char *text)
 {
 	char *copy = heap_text(text);
-	struct lines lines = {.rest = copy};
+	struct lines lines = lines_of(copy);
 	unsigned format = EDGES;
 
 	if (lines_next(&lines)) {

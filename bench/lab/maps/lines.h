@@ -11,6 +11,14 @@ struct lines {
 	unsigned number; /* From 1. */
 };
 
+static inline struct lines lines_of(char *text)
+{
+	struct lines lines = {0};
+
+	lines.rest = text;
+	return lines;
+}
+
 /*
  * Moves to the next line that holds anything. A # at the start or after a space begins a comment,
  * unless it is in double quotes.

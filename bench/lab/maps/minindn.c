@@ -74,7 +74,7 @@ static bool read_pass(struct map *map, char *text, bool links, unsigned *line, s
 {
 	size_t section = NO_SECTION;
 
-	for (struct lines lines = {.rest = text}; lines_next(&lines);) {
+	for (struct lines lines = lines_of(text); lines_next(&lines);) {
 		bool valid = true;
 
 		*line = lines.number;

@@ -81,6 +81,34 @@ static bool note_id(json_t *lines, const char *tag, unsigned line, struct error 
 	return true;
 }
 
+/* `name` is after the <, and has `size` bytes. */
+static bool check_tag(struct outline *outline, const char *name, size_t size, struct error *error)
+{
+	size_t length = 0;
+
+	if (name[0] == '!')
+		return true;
+	for (char quote = 0; name[length] && (quote || name[length] != '>'); length++) {
+		if (length == OUTLINE_MAX_TOKEN)
+			return fail(error, "a tag has at most %s", BYTES_TEXT(OUTLINE_MAX_TOKEN));
+		if (name[length] == quote)
+			quote = 0;
+		else if (!quote && (name[length] == '"' || name[length] == '\''))
+			quote = name[length];
+		if (name[length] == '<')
+			return true; /* The parser refuses this. */
+	}
+	if (!is_word(name, size, "default") || name[length - 1] == '/')
+		return true;
+	const char *end = strstr(name + length, "</default");
+
+	if (!end)
+		return fail(error, "<default> is not closed");
+	outline->default_bytes += end - (name + length);
+	return outline->default_bytes <= OUTLINE_MAX_DEFAULTS ||
+	       fail(error, "defaults have at most %s in all", BYTES_TEXT(OUTLINE_MAX_DEFAULTS));
+}
+
 static bool scan_graphml(struct outline *outline, json_t *ids, const char *text, unsigned *line,
                          struct error *error)
 {
@@ -101,6 +129,8 @@ static bool scan_graphml(struct outline *outline, json_t *ids, const char *text,
 
 		if (!end)
 			return fail(error, "a comment or CDATA section is not closed");
+		if (!check_tag(outline, name, size, error))
+			return false;
 		for (enum part part = 0; part < RTE_DIM(tags); part++)
 			if (is_word(name, size, tags[part]) &&
 			    !count_part(outline, part, *line, error))
@@ -153,24 +183,40 @@ static bool note_key(struct gml_scan *scan, unsigned line, struct error *error)
 	return count_part(scan->outline, PART_ATTRIBUTE, line, error);
 }
 
+static bool is_in_word(char byte)
+{
+	return isalnum((unsigned char)byte) || byte == '_';
+}
+
+/* The last byte of the string, comment or word at `at`, or NULL if a string is not closed. */
+static const char *token_end(const char *at)
+{
+	if (*at == '"')
+		return strchr(at + 1, '"');
+	if (*at == '#')
+		return strchrnul(at, '\n') - 1;
+	while (is_in_word(at[0]) && is_in_word(at[1]))
+		at++;
+	return at;
+}
+
 static bool scan_gml(struct gml_scan *scan, const char *at, unsigned *line, struct error *error)
 {
 	unsigned last_line = *line = 1;
 
 	while (*at) {
-		const char *end = at;
+		const char *end = token_end(at);
 
-		if (*at == '"' && !(end = strchr(at + 1, '"')))
+		if (!end)
 			return fail(error, "a quote is not closed");
-		if (*at == '#')
-			end = strchrnul(at, '\n') - 1;
+		if ((size_t)(end - at) >= OUTLINE_MAX_TOKEN)
+			return fail(error, "a word, string or comment has at most %s",
+			            BYTES_TEXT(OUTLINE_MAX_TOKEN));
 		if (*at == '[' && !open_list(scan, *line, error))
 			return false;
 		if (*at == ']' && scan->depth-- == 0)
 			return fail(error, "this ] closes nothing");
-		if (isalnum((unsigned char)*at) || *at == '_') {
-			while (isalnum((unsigned char)end[1]) || end[1] == '_')
-				end++;
+		if (is_in_word(*at)) {
 			scan->key = at;
 			scan->key_size = end + 1 - at;
 			if (!note_key(scan, *line, error))

@@ -10,10 +10,14 @@
 #define OUTLINE_MAX_ATTRIBUTES 128
 #define OUTLINE_MAX_VALUES 4000000
 #define OUTLINE_MAX_DEPTH 32
+/* The parsers' time grows with the square of a tag's or a word's size. */
+#define OUTLINE_MAX_TOKEN (8 * KIB)
+/* Of all GraphML defaults together, which are copied to every node or edge. */
+#define OUTLINE_MAX_DEFAULTS KIB
 
 struct outline {
 	unsigned node_lines[MAP_MAX_ROUTERS], edge_lines[MAP_MAX_LINKS];
-	size_t node_count, edge_count, attribute_count;
+	size_t node_count, edge_count, attribute_count, default_bytes;
 };
 
 /* The outline starts zeroed. A failure gives the line. */

@@ -22,7 +22,7 @@ static bool read_latency(struct map *map, char *text, unsigned line, struct erro
 
 bool rocketfuel_read_latencies(struct map *map, char *text, unsigned *line, struct error *error)
 {
-	for (struct lines lines = {.rest = text}; lines_next(&lines);)
+	for (struct lines lines = lines_of(text); lines_next(&lines);)
 		if (!read_latency(map, lines.text, *line = lines.number, error))
 			return false;
 	return true;
@@ -66,7 +66,7 @@ static bool read_router(struct map *map, char *text, unsigned line, struct error
 
 bool rocketfuel_read_cch(struct map *map, char *text, unsigned *line, struct error *error)
 {
-	for (struct lines lines = {.rest = text}; lines_next(&lines);)
+	for (struct lines lines = lines_of(text); lines_next(&lines);)
 		if (!read_router(map, lines.text, *line = lines.number, error))
 			return false;
 	return true;
