@@ -4,4 +4,6 @@
 #include "control/cli/command.h"
 
 /* run.c */
-extern const struct command command_lab_run, command_lab_check;
+extern const struct command command_lab_run, command_lab_check, command_lab_merge;
+/* list.c */
+extern const struct command command_lab_list, command_lab_show;

@@ -1,19 +1,9 @@
 /* Runs part of a sweep in forked processes, and shows its progress. Main thread only. */
 #pragma once
 
-#include "bench/lab/experiment.h"
+#include "bench/lab/shard.h"
 
 #define CREW_MAX_JOBS 1024
-
-/* Every `count`th run, from the one numbered `index`. The whole sweep is {0, 1}. */
-struct shard {
-	size_t index, count;
-};
-
-static inline size_t shard_size(struct shard shard, size_t runs)
-{
-	return (runs + shard.count - 1 - shard.index) / shard.count;
-}
 
 /*
  * Fills in the shard's places in `outcomes`, which has one for each run. The first run to fail or

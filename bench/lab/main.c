@@ -2,6 +2,10 @@
 
 static const struct command *const commands[] = {
 	&command_lab_run,
+	&command_lab_check,
+	&command_lab_merge,
+	&command_lab_list,
+	&command_lab_show,
 	&command_completion,
 	NULL,
 };
