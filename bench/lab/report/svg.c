@@ -54,9 +54,13 @@ double svg_text_width(const char *text)
 {
 	double width = 0;
 
-	/* A character of three bytes, as in Chinese, is about square. */
-	for (; *text; text++)
-		width += utf8_continues(*text) ? 3 : strchr("ijlt .,-/", *text) ? 4 : 7.2;
+	/* A character of three bytes, as in Chinese, comes out about square. */
+	for (; *text; text++) {
+		if (utf8_continues(*text) || strchr("ijl .,/", *text))
+			width += 3.8;
+		else
+			width += strchr("mwMW=+%", *text) ? 11 : 7.6;
+	}
 	return width;
 }
 
