@@ -101,9 +101,9 @@ const struct command command_lab_run = {
 	.fewest = 1,
 	.most = 1,
 	.summary = "Run an experiment, and print a row for each cell",
-	.details = "NAME is a ready experiment: see `larder-lab list`. Each figure is a mean over "
-                   "the\n"
-		   "seeds, with its 95% confidence interval. The results do not depend on --jobs.",
+	.details = "NAME is a ready experiment: see `larder-lab list`. Each figure is a mean\n"
+		   "over the seeds, with its 95% confidence interval. The results do not\n"
+		   "depend on --jobs.",
 	.options =
 		(const struct command_option[]){
 			EXPERIMENT_OPTIONS,

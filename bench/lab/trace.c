@@ -211,7 +211,7 @@ static bool read_row(struct reader *reader, struct error *error)
 	size_t column = reader->columns[ITEM];
 
 	/* Files that were joined have a header where each began. */
-	if (csv->count == 0 || csv->fields[0][0] == '#' ||
+	if (csv->count == 0 || strncmp(csv->fields[0], "# ", 2) == 0 ||
 	    (column < csv->count && strcasecmp(csv->fields[column], reader->titles[ITEM]) == 0))
 		return true;
 	if (csv->count > reader->width)

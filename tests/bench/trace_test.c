@@ -50,10 +50,10 @@ static void trace_reads_alike_however_it_was_saved(void **state __rte_unused)
 	static const char *const spellings[] = {
 		"time,item,router\n5,x,a\n5.25,y,h\n7,x,b\n",
 		"\xef\xbb\xbfRouter , NAME , Time\r\n a , x , 5\r\n\r\nh,y,5.25\r\nb,x,7",
-		"Requests, "
-	        "March;;\n;;\ntime;url;router\n5;\"x;\"\"1\";a\n5,25;y;h\n7;\"x;\"\"1\";b\n",
-		"sep=\t\ntime_"
-	        "ms\titem\trouter\tnote\n5000\tx\ta\n5250\ty\th\t\"a\nb\"\n7000\tx\tb\t\n",
+		("Requests, March;;\n;;\ntime;url;router\n"
+	         "5;\"x;\"\"1\";a\n5,25;y;h\n7;\"x;\"\"1\";b\n"),
+		("sep=\t\ntime_ms\titem\trouter\tnote\n"
+	         "5000\tx\ta\n5250\ty\th\t\"a\nb\"\n7000\tx\tb\t\n"),
 		"time,item,router\n7,x,b\n# joined\ntime,item,router\n5,x,a\n5.25,y,h\n",
 		("timestamp,item,router\n2025-02-28 23:59:59,x,a\n2025-02-28T23:59:59.25Z,y,h\n"
 	         "2025-03-01T01:00:01+01:00,x,b\n"),
@@ -88,6 +88,7 @@ static void fault_is_named_with_its_line(void **state __rte_unused)
 		{"item\n", ":1: the trace has no requests"},
 		{"time,item\n1,\"x\ny\"\n2\n", ":4: the row has no item"},
 		{"time,item\n1,x\nsoon,y\n", ":3: time: "},
+		{"time,item\n1,x\n#N/A,y\n", ":3: time: "},
 		{"time,item\n-1,x\n", ":2: time: "},
 		{"time,item\n1/2/2025 10:00,x\n", ":2: time: write"},
 		{"time,item\n1,5,x\n", ":2: the row has 3 fields and the header has 2"},
