@@ -4,9 +4,9 @@
 #include "control/cli/command.h"
 
 #define OUTPUT_OPTIONS                                                                             \
-	{"csv", 0, "FILE", "write the rows as CSV too; with -, in place of the table"},            \
-		{"html", 0, "FILE", "write a report with plots"},                                  \
-		{"svg", 0, "DIR", "write each plot as a file in this folder"},                     \
+	{"csv", 0, "FILE", "Write the rows as CSV too; with -, in place of the table"},            \
+		{"html", 0, "FILE", "Write a report with plots"},                                  \
+		{"svg", 0, "DIR", "Write each plot as a file in this folder"},                     \
 	{                                                                                          \
 		"against", 0, "KEY", "the x axis (default: the swept number with the most values)" \
 	}

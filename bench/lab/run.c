@@ -10,10 +10,10 @@
 #include "lookup/base/memory.h"
 
 #define EXPERIMENT_OPTIONS                                                                      \
-	{"maps", 0, "DIR", "the folder that holds the maps, or their folders"},                 \
-		{"schemes", 0, "A,B", "run these schemes, or all"},                             \
-		{"seeds", 0, "N", "the runs of each cell"}, {"seed", 0, "N", "the first seed"}, \
-		{"warmup", 0, "N", "the requests before measuring starts"},                     \
+	{"maps", 0, "DIR", "The folder that holds the maps, or their folders"},                 \
+		{"schemes", 0, "A,B", "Run these schemes, or all"},                             \
+		{"seeds", 0, "N", "The runs of each cell"}, {"seed", 0, "N", "the first seed"}, \
+		{"warmup", 0, "N", "The requests before measuring starts"},                     \
 	{                                                                                       \
 		"requests", 0, "N", "the requests that are measured"                            \
 	}
@@ -107,9 +107,9 @@ const struct command command_lab_run = {
 	.options =
 		(const struct command_option[]){
 			EXPERIMENT_OPTIONS,
-			{"jobs", 'j', "N", "the runs at once (default: one for each CPU)"},
+			{"jobs", 'j', "N", "The runs at once (default: one for each CPU)"},
 			{"shard", 0, "I/N",
-                         "do part I of N, counted from 1, and print it for `merge`"},
+                         "Do part I of N, counted from 1, and print it for `merge`"},
 			OUTPUT_OPTIONS,
 			{NULL},
 		},
