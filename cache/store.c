@@ -110,7 +110,7 @@ static inline void leave_order(struct store *store, const struct stored *stored,
 }
 
 /* Comes before join_order, and before room is made. */
-static inline void announce(struct store *store, uint64_t hash, bool pinned)
+static void announce(struct store *store, uint64_t hash, bool pinned)
 {
 	if (is_left_to_policy(store, pinned) && store->policy->offer)
 		store->policy->offer(store->policy_state, hash);
@@ -230,9 +230,11 @@ static uint32_t make_room(struct store *store, const struct store_item *item)
 {
 	size_t size = block_size(item->size);
 
-	/* Icarus counts a put as a use, as well as the get that missed. */
-	store_miss(store, item->hash);
-	announce(store, item->hash, item->pinned);
+	if (unlikely(store->policy != NULL)) {
+		/* Icarus counts a put as a use, as well as the get that missed. */
+		store_miss_policy(store, item->hash);
+		announce(store, item->hash, item->pinned);
+	}
 	for (unsigned evictions = 0; evictions < MAX_EVICTIONS; evictions++) {
 		uint32_t ref =
 			is_within_bounds(store, item->size) ? take_free_block(store, size) : 0;
