@@ -4,8 +4,14 @@ import tempfile
 
 import pytest
 
-from daemons import Daemon
+from daemons import Daemon, port_claims
 from namespaces import Namespace
+
+
+@pytest.fixture(autouse=True)
+def release_ports():
+    with port_claims:
+        yield
 
 
 @pytest.fixture

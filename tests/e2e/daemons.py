@@ -1,4 +1,5 @@
 """Runs the real `larder` program."""
+import contextlib
 import json
 import os
 import pathlib
@@ -12,22 +13,31 @@ from peers import PATIENCE, Peer
 BUILD = pathlib.Path(os.environ.get("LARDER_BUILD", pathlib.Path(__file__).parents[2] / "build"))
 LARDER = BUILD.resolve() / "larder"
 
+port_claims = contextlib.ExitStack()
+
 
 def wait_for(condition, what="the condition"):
-    """Returns the condition's first true value."""
-    deadline = time.monotonic() + PATIENCE
+    """Returns the condition's first true value. A long wait asks less often."""
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.01)
+        waited = time.monotonic() - began
+        assert waited < PATIENCE, f"gave up waiting for {what}"
+        time.sleep(min(0.01 + waited / 10, 0.1))
     return value
 
 
 def free_port():
-    """A loopback port that is free for TCP and UDP, below those that the kernel hands out."""
+    """A loopback port that is free for TCP and UDP, below those that the kernel hands out.
+
+    An abstract socket named after it keeps it from all other tests, in any process, until this
+    test ends. So it stays free while nothing listens on it.
+    """
     while True:
         port = 10_000 + int.from_bytes(os.urandom(2), "big") % 20_000
+        claim = port_claims.enter_context(socket.socket(socket.AF_UNIX))
         with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
             try:
+                claim.bind(f"\0larder-test-port-{port}")
                 tcp.bind(("127.0.0.1", port))
                 udp.bind(("127.0.0.1", port))
             except OSError:
@@ -117,7 +127,16 @@ class Daemon:
         return json.loads(result.stdout)
 
     def status(self):
-        return self.ask("status")
+        """What `larder status --json` prints. Tests poll it, so it does not start a process."""
+        # A worker sends a burst's packets before it has reported all that the burst did.
+        time.sleep(0.03)
+        with socket.socket(socket.AF_UNIX) as client, client.makefile("rb") as replies:
+            client.settimeout(PATIENCE)
+            client.connect(str(self.control))
+            client.sendall(b'{"command":"status"}\n')
+            reply = json.loads(replies.readline())
+        assert "result" in reply, reply
+        return reply["result"]
 
     def wait_for_count(self, group, counter, least=1):
         wait_for(lambda: self.status()[group][counter] >= least, f"{counter} to reach {least}")

@@ -23,6 +23,7 @@ def run_bench(folder, *arguments, program=BENCH, **options):
     return done
 
 
+@pytest.mark.serial
 def test_each_case_is_what_it_says_and_every_answer_is_right(scratch):
     done = run_bench(scratch(), "--json")
     assert done.returncode == 0, done.stderr
@@ -36,6 +37,7 @@ def test_each_case_is_what_it_says_and_every_answer_is_right(scratch):
         assert 0 < row["latency_us"]["p50"] <= row["latency_us"]["max"]
 
 
+@pytest.mark.serial
 def test_rules_are_measured_beside_the_same_row_without_them(scratch):
     done = run_bench(scratch(), *"--case miss --scheme lce --rules 3 --json".split(),
                      "--pattern", "'#|/seq=")
@@ -44,6 +46,7 @@ def test_rules_are_measured_beside_the_same_row_without_them(scratch):
         (0, 1), (3, 0)]
 
 
+@pytest.mark.serial
 def test_large_data_crosses_two_workers_on_one_cpu(scratch):
     done = run_bench(scratch(), *"--case zipf --scheme lce --payload 8000 --workers 2".split(),
                      preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]))
@@ -52,6 +55,7 @@ def test_large_data_crosses_two_workers_on_one_cpu(scratch):
     assert "not meaningful" in done.stderr
 
 
+@pytest.mark.serial
 def test_a_forwarder_that_lacks_a_route_fails_the_run(scratch):
     folder = scratch()
     (folder / "larder").write_text(f'#!/bin/sh\nsed -i \'$d\' "$3"\nexec "{LARDER}" "$@"\n')
@@ -70,6 +74,7 @@ def is_alive(pid):
         return False
 
 
+@pytest.mark.serial
 @pytest.mark.parametrize("victim, number, status", [
     ("bench", signal.SIGINT, -signal.SIGINT),
     ("bench", signal.SIGKILL, -signal.SIGKILL),

@@ -54,8 +54,9 @@ def isolated():
 @pytest.mark.parametrize("keys", [
     {"wrapper": ("taskset", "-c", FIRST_CPU)},
     {"wrapper": ("taskset", "-c", FIRST_CPU), "workers": 8},
-    {"wrapper": ("taskset", "-c", FIRST_CPU), "workers": 2, "poll": "busy"},
-    {"poll": "busy"},
+    pytest.param({"wrapper": ("taskset", "-c", FIRST_CPU), "workers": 2, "poll": "busy"},
+                 marks=pytest.mark.serial),
+    pytest.param({"poll": "busy"}, marks=pytest.mark.serial),
     {"hugepages": "auto"},
     {"eal": [f"--lcores=(0-2)@{FIRST_CPU}", "--no-huge", "-m", "64"], "workers": 2},
     {"cache": {"entries": 0}, "workers": 2},
@@ -139,6 +140,7 @@ def activity(daemon):
             for path in sorted(pathlib.Path(f"/proc/{daemon.process.pid}/task").glob("*/status"))]
 
 
+@pytest.mark.serial
 def test_when_idle_no_thread_runs(larder):
     assert_forwards(larder)
 

@@ -281,6 +281,7 @@ def test_subscribers_miss_no_event_of_a_burst(larder, station):
         assert [(each["kind"], each["face"]) for each in events] == expected
 
 
+@pytest.mark.serial
 def test_idle_timeout_closes_only_on_demand_datagram_faces(start, station):
     daemon = start(face_idle_timeout_s=1)
     admin, remote = daemon.connect(), daemon.connect(daemon.udp)

@@ -1,5 +1,7 @@
 """The rib, fib, cs and strategy-choice modules. Expected values are NFD 24.07's, unless a test
 says otherwise."""
+import pytest
+
 import wire
 from daemons import wait_for
 from management import (ADMIT, BEST_ROUTE, CAPTURE, CHILD_INHERIT, MULTICAST, SERVE, cs_info,
@@ -49,6 +51,7 @@ def test_child_inherit_reaches_down_as_far_as_a_capture(start):
     until_hops(top, "/a/b/c", [(top.face, 1), (low.face, 4)])
 
 
+@pytest.mark.serial
 def test_route_expires_unless_it_is_refreshed(start):
     peer = start().connect()
     assert succeed(peer, "rib/register", name="/kept", expiration=200)["expiration"] == 200

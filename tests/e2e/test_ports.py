@@ -151,6 +151,7 @@ def cpu_seconds(process):
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+@pytest.mark.serial
 @each_driver
 def test_idle_daemon_with_a_port_does_not_spin(namespace, start, driver):
     daemon = start_on(start, join(namespace(), namespace())[0], driver)

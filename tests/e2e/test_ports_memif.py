@@ -72,6 +72,7 @@ def flood(peer, stop):
                            for _ in range(100)))
 
 
+@pytest.mark.serial
 @pytest.mark.parametrize("role", ["server", "client"])
 def test_daemon_outlives_a_peer_killed_under_traffic_and_meets_it_again(start_end, role):
     ends = {each: start_end(each, **({"poll": "busy", **towards(ADDRESSES[OTHER[role]])}
