@@ -78,13 +78,6 @@ bool rib_entry_is_direct(const struct rib_entry *entry)
 	return !route;
 }
 
-static uint64_t own_cost(const struct route *route)
-{
-	const struct route *direct = find_route(route->entry, route->terms.face, ORIGIN_DIRECT);
-
-	return (direct ? direct : route)->terms.cost;
-}
-
 /*
  * Adds an entry's routes that have the `required` flags, for faces that no longer prefix has given
  * already. Returns whether the entry captures.
@@ -97,7 +90,7 @@ static bool gather_hops(const struct rib_entry *entry, uint8_t required, struct 
 
 	for (const struct route *route = entry->routes; route; route = route->next) {
 		struct next_hop hop = {route->terms.face->face->id, entry->depth,
-		                       required ? route->terms.cost : own_cost(route)};
+		                       route->terms.cost};
 		size_t at = 0;
 
 		captures |= (route->terms.flags & ROUTE_CAPTURE) != 0;
@@ -110,6 +103,11 @@ static bool gather_hops(const struct rib_entry *entry, uint8_t required, struct 
 		else if (at >= from_longer && at < *count && hop.cost < hops[at].cost)
 			hops[at] = hop;
 	}
+	/* On the entry's own prefix, a direct route's cost overrides its face's other routes'. */
+	for (const struct route *route = entry->routes; route && !required; route = route->next)
+		for (size_t at = 0; route->terms.origin == ORIGIN_DIRECT && at < *count; at++)
+			if (hops[at].face == route->terms.face->face->id)
+				hops[at].cost = route->terms.cost;
 	return captures;
 }
 
