@@ -1,8 +1,18 @@
 #include "cache/scheme.h"
 
-extern const struct scheme scheme_pepc, scheme_lce, scheme_none;
+#define FOR_EACH_SCHEME(X)                                                                      \
+	X(pepc)                                                                                 \
+	X(cpepc)                                                                                \
+	X(encache)                                                                              \
+	X(encache_hash) X(pencache) X(dpccache) X(cpcache) X(rit) X(bep) X(pacc) X(lce) X(none) \
+		X(lcd) X(mcd) X(edge) X(prob) X(probcache) X(cl4m) X(mpc) X(hash_routing)
 
-const struct scheme *const schemes[] = {&scheme_pepc, &scheme_lce, &scheme_none, NULL};
+#define AS_DECLARATION(name) extern const struct scheme scheme_##name;
+#define AS_ITEM(name) &scheme_##name,
+
+FOR_EACH_SCHEME(AS_DECLARATION)
+
+const struct scheme *const schemes[] = {FOR_EACH_SCHEME(AS_ITEM) NULL};
 
 const struct scheme *scheme_find(const char *name)
 {
@@ -20,4 +30,9 @@ struct scheme_choice scheme_choose(const struct scheme *scheme)
 	for (size_t i = 0; i < scheme->setting_count; i++)
 		choice.settings[i] = scheme->settings[i].standard;
 	return choice;
+}
+
+struct terms scheme_terms(const struct scheme_choice *choice)
+{
+	return choice->scheme->terms ? choice->scheme->terms(choice->settings) : (struct terms){0};
 }

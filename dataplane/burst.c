@@ -3,7 +3,8 @@
  * next one needs, for every packet, so that their latencies overlap. The early stages only guess
  * and prefetch; the last one looks again, and sees what earlier packets of the burst have changed.
  */
-#include "dataplane/pipeline.h"
+#include "dataplane/afar.h"
+#include "dataplane/hooks.h"
 
 static inline enum packet_kind parse_frame(const struct worker *worker, struct job *job)
 {
@@ -68,7 +69,8 @@ static inline bool receive(struct worker *worker, struct job *job)
 	job->face = face_get(&worker->forwarder->faces, label->face);
 	if (unlikely(!job->face)) {
 		/* A producer may answer and leave before its Data has reached the right worker. */
-		if (!is_new && job->kind == PACKET_DATA)
+		if (!is_new && job->kind == PACKET_DATA &&
+		    !lp_fields_are_for_peers(&job->packet.link.fields))
 			return true;
 		worker_drop(worker, job->frame, COUNT_DROP_NO_FACE);
 		return false;
@@ -94,7 +96,8 @@ static inline bool receive(struct worker *worker, struct job *job)
 		worker_drop(worker, job->frame, COUNT_DROP_SCOPE);
 		return false;
 	}
-	return true;
+	return likely(!lp_fields_are_for_peers(&job->packet.link.fields)) ||
+	       afar_screen(worker, job);
 }
 
 /* Returns false if the packet has gone to the worker that owns its name. */
@@ -111,20 +114,37 @@ static inline bool steer(struct worker *worker, struct job *job)
 	return false;
 }
 
-static inline void wish_by_hash(struct worker *worker, const struct job *job,
-                                const struct tally *tally, struct wishes *wishes)
+/*
+ * Management is no demand for content. Where routers pool their counts, a request counts at the
+ * first of them.
+ */
+static inline uint32_t count_key_of(const struct worker *worker, const struct job *job)
+{
+	const struct hashed_name *name = &job->packet.name;
+
+	if (unlikely(name_scope(name) == SCOPE_LOCALHOST))
+		return 0;
+	if (!worker->cooperates)
+		return job->packet.link.fields.envelope.kind ? 0 : popularity_key(name->key_hash);
+	return job->face->peer ? 0 : hooks_key(worker, hashed_name_key(name), job->stable_hash);
+}
+
+static inline void wish_by_hash(struct worker *worker, struct job *job, const struct tally *tally,
+                                struct wishes *wishes)
 {
 	uint64_t hash = job->packet.name.key_hash;
 
 	wish(wishes, name_table_home(&worker->names, hash));
+	if (worker->cooperates)
+		job->stable_hash = name_stable_hash(hashed_name_key(&job->packet.name));
 	if (job->kind == PACKET_INTEREST) {
 		dead_nonces_wish(&worker->dead_nonces, hash, job->packet.nonce, worker->now_ns,
 		                 wishes);
-		if (tally)
-			tally_wish(tally, popularity_key(hash), wishes);
-	} else if (tally) {
-		wish(wishes,
-		     scores_home(RCU_READ(worker->forwarder->scores), popularity_key(hash)));
+		job->count_key = tally ? count_key_of(worker, job) : 0;
+		if (job->count_key)
+			tally_wish(tally, job->count_key, wishes);
+	} else if (tally && !worker->cooperates) {
+		wish(wishes, scores_home(worker->station.scores, popularity_key(hash)));
 	}
 }
 
@@ -258,7 +278,7 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
 	uint64_t generation = rules ? rules->generation : 0;
 	struct victims victims;
 
-	worker->now_ns = now_ns;
+	worker_begin(worker, now_ns);
 	if (unlikely(generation != worker->rules_generation)) {
 		worker->rules_generation = generation;
 		worker->rules_since_ns = now_ns;

@@ -10,8 +10,9 @@
  * does it satisfy entries and get stored. If it passed over an entry before that, it goes round
  * once more.
  */
+#include "dataplane/afar.h"
 #include "dataplane/egress.h"
-#include "dataplane/pipeline.h"
+#include "dataplane/hooks.h"
 
 #define MAX_MATCHES (NAME_TABLE_MAX_PROBE * NAME_BUCKET_SLOTS)
 
@@ -25,8 +26,10 @@ struct tour {
 	struct job *job;
 	uint32_t from;
 	uint16_t flags;
+	bool is_from_afar;
 	/* The latest recipient waits here, so that the last of all can have the frame itself. */
 	struct face *recipient;
+	uint32_t recipient_id; /* As the PIT has it. */
 	uint8_t token_size;
 	uint8_t token[PIT_TOKEN_MAX];
 	struct served served;
@@ -39,7 +42,8 @@ struct stop {
 	bool is_prefix;
 };
 
-static inline struct outgoing data_for_recipient(const struct tour *tour)
+static inline struct outgoing data_for_recipient(const struct worker *worker,
+                                                 const struct tour *tour)
 {
 	const struct lp_frame *link = &tour->job->packet.link;
 
@@ -50,12 +54,15 @@ static inline struct outgoing data_for_recipient(const struct tour *tour)
 	                         {.token = tour->token,
 	                          .token_size = tour->token_size,
 	                          .incoming_face = tour->from,
-	                          .congestion_mark = link->fields.congestion_mark}};
+	                          .congestion_mark = link->fields.congestion_mark,
+	                          .notes_size = (uint8_t)worker->station.act.notes.size,
+	                          .envelope = envelope_back(worker, tour->recipient_id),
+	                          .notes = worker->station.act.notes.bytes}};
 }
 
 static void copy_to_recipient(struct worker *worker, struct tour *tour)
 {
-	struct outgoing data = data_for_recipient(tour);
+	struct outgoing data = data_for_recipient(worker, tour);
 
 	egress_copy(worker, &data);
 	tour->recipient = NULL;
@@ -74,10 +81,10 @@ static inline bool note_served(struct served *served, uint32_t face)
 
 static inline void deliver(struct worker *worker, struct tour *tour, const struct pit_in *in)
 {
-	if (in->expiry_ns <= worker->now_ns || in->face == tour->from ||
+	if (in->expiry_ns <= worker->now_ns || (in->face == tour->from && !tour->is_from_afar) ||
 	    (!in->token_size && !note_served(&tour->served, in->face)))
 		return;
-	struct face *face = face_get(&worker->forwarder->faces, in->face);
+	struct face *face = face_back(worker, in->face);
 
 	if (unlikely(!face)) {
 		worker_count(worker, COUNT_DROP_NO_FACE, 1);
@@ -86,6 +93,7 @@ static inline void deliver(struct worker *worker, struct tour *tour, const struc
 	if (tour->recipient)
 		copy_to_recipient(worker, tour);
 	tour->recipient = face;
+	tour->recipient_id = in->face;
 	tour->token_size = in->token_size;
 	if (in->token_size)
 		memcpy(tour->token, in->token, sizeof(tour->token));
@@ -120,8 +128,7 @@ static inline bool answers(struct worker *worker, const struct packet *data,
 	const uint8_t *name = pit_name(&worker->pit, entry);
 
 	if (entry->hash != stop->hash || entry->key_size != stop->key.size ||
-	    entry->expiry_ns <= worker->now_ns ||
-	    memcmp(name, stop->key.bytes, stop->key.size) != 0)
+	    has_expired(worker, entry) || memcmp(name, stop->key.bytes, stop->key.size) != 0)
 		return false;
 	if (unlikely(entry->name_size != entry->key_size))
 		return !stop->is_prefix &&
@@ -130,19 +137,42 @@ static inline bool answers(struct worker *worker, const struct packet *data,
 	return !stop->is_prefix || entry->selectors & CAN_BE_PREFIX;
 }
 
-static inline bool scheme_admits(struct worker *worker, const struct stop *stop)
+/* `entry` is one that the Data answers, or NULL. */
+static bool cooperation_admits(struct worker *worker, const struct job *job,
+                               const struct stop *stop, struct pit_entry *entry)
 {
-	const struct forwarder *forwarder = worker->forwarder;
-	const struct arrival arrival = {popularity_key(stop->hash), &worker->store,
-	                                RCU_READ(forwarder->scores)};
+	struct visit visit = hooks_visit(worker, job, stop->key);
+	union pit_memo none = {0};
 
-	return forwarder->scheme.scheme->on_data(worker->scheme_state, &arrival);
+	visit.memo = entry ? &entry->memo : &none;
+	visit.is_first = entry && entry->marks & MARK_FIRST;
+	visit.is_alone = entry ? entry->marks & MARK_ALONE
+	                       : view_origin(worker->station.view, &job->packet.name) == NO_NODE;
+
+	bool admits = worker->scheme->on_data(&worker->station, &visit);
+
+	if (!visit.is_alone)
+		hooks_offer(worker, job->packet.link.payload, visit.size);
+	return admits;
+}
+
+static inline bool scheme_admits(struct worker *worker, const struct job *job,
+                                 const struct stop *stop, struct pit_entry *entry)
+{
+	struct visit visit;
+
+	if (worker->cooperates)
+		return cooperation_admits(worker, job, stop, entry);
+	visit.key = popularity_key(stop->hash);
+	visit.size = (uint16_t)job->packet.link.payload_size;
+	return worker->scheme->on_data(&worker->station, &visit);
 }
 
 /* Offers the Data to the store, under the stop's key. Returns whether it is there now. */
-static inline bool offer(struct worker *worker, const struct packet *data, const struct stop *stop,
-                         struct stored *older, enum rule_action action)
+static inline bool offer(struct worker *worker, const struct job *job, const struct stop *stop,
+                         struct stored *older, struct pit_entry *entry, enum rule_action action)
 {
+	const struct packet *data = &job->packet;
 	const struct store_item item = {.wire = data->link.payload,
 	                                .size = data->link.payload_size,
 	                                .name = hashed_name_view(&data->name),
@@ -155,12 +185,15 @@ static inline bool offer(struct worker *worker, const struct packet *data, const
 	              RELAXED_LOAD(worker->forwarder->cache_admits);
 
 	/* A name that is stored has been admitted: its newer Data takes the older's place. */
-	wanted = wanted && (scheme_admits(worker, stop) || older || item.pinned);
+	wanted = wanted && (scheme_admits(worker, job, stop, entry) || older || item.pinned);
 	if (wanted && older)
 		store_erase(&worker->store, older);
-	wanted = wanted && store_insert(&worker->store, &item);
-	worker_count(worker, wanted ? COUNT_CS_ADMITTED : COUNT_CS_DECLINED, 1);
-	return wanted;
+	const struct stored *stored = wanted ? store_insert(&worker->store, &item) : NULL;
+
+	if (stored && worker->cooperates)
+		hooks_note_stored(worker, stored);
+	worker_count(worker, stored ? COUNT_CS_ADMITTED : COUNT_CS_DECLINED, 1);
+	return stored != NULL;
 }
 
 /* An entry for the Data's own name has the verdict, unless the rules have changed since it was
@@ -175,7 +208,14 @@ static inline enum rule_action judge(struct worker *worker, const struct packet 
 	return worker_judge(worker, hashed_name_view(&data->name));
 }
 
-static inline void visit(struct worker *worker, struct tour *tour, const struct stop *stop)
+static inline bool was_asked(const struct worker *worker, const struct tour *tour,
+                             struct pit_entry *entry)
+{
+	return unlikely(tour->is_from_afar) ? entry->marks & MARK_ASKED
+	                                    : pit_find_out(&worker->pit, entry, tour->from) != NULL;
+}
+
+static inline void make_stop(struct worker *worker, struct tour *tour, const struct stop *stop)
 {
 	const struct packet *data = &tour->job->packet;
 	struct name_probe probe = name_table_probe(&worker->names, stop->hash);
@@ -189,7 +229,7 @@ static inline void visit(struct worker *worker, struct tour *tour, const struct 
 				older = store_at(&worker->store, ref);
 		} else if (answers(worker, data, stop, pit_at(&worker->pit, ref))) {
 			matches[count] = pit_at(&worker->pit, ref);
-			if (pit_find_out(&worker->pit, matches[count++], tour->from))
+			if (was_asked(worker, tour, matches[count++]))
 				tour->flags |= FRAME_SOLICITED;
 		}
 	}
@@ -204,12 +244,16 @@ static inline void visit(struct worker *worker, struct tour *tour, const struct 
 		tour->flags |= FRAME_DENIED;
 		return;
 	}
+	/* The scheme is about to write other notes. */
+	if (unlikely(tour->recipient != NULL) && worker->cooperates)
+		copy_to_recipient(worker, tour);
+	worker->station.act.notes.size = 0;
 	/* Under a prefix it is stored for those who asked, and never in place of that name's own.
 	 */
 	bool is_stored =
 		(!stop->is_prefix || (count > 0 && !(older && older->key_size == older->name_size &&
 	                                             older->fresh_until_ns > worker->now_ns))) &&
-		offer(worker, data, stop, older, action);
+		offer(worker, tour->job, stop, older, count > 0 ? matches[0] : NULL, action);
 
 	for (unsigned i = 0; i < count; i++)
 		satisfy(worker, tour, matches[i], is_stored);
@@ -255,7 +299,7 @@ static bool visit_prefixes(struct worker *worker, struct tour *tour, unsigned fr
 			travel(worker, tour, owner, depth);
 			return false;
 		}
-		visit(worker, tour, &stop);
+		make_stop(worker, tour, &stop);
 	}
 	return true;
 }
@@ -276,7 +320,7 @@ static inline bool make_tour(struct worker *worker, struct tour *tour, unsigned 
 		travel(worker, tour, owner, name->depth);
 		return false;
 	}
-	visit(worker, tour, &last);
+	make_stop(worker, tour, &last);
 	tour->flags |= FRAME_SETTLED;
 	if (unlikely(tour->flags & FRAME_PASSED_OVER && tour->flags & FRAME_SOLICITED))
 		return visit_prefixes(worker, tour, 0);
@@ -289,7 +333,12 @@ void on_data(struct worker *worker, struct job *job)
 	unsigned from_depth = 0;
 	struct tour tour;
 
+	if (unlikely(job->packet.link.fields.envelope.kind == ENVELOPE_OFFER)) {
+		afar_on_offer(worker, job);
+		return;
+	}
 	tour.job = job;
+	tour.is_from_afar = job->packet.link.fields.envelope.kind != ENVELOPE_NONE;
 	tour.from = label->face;
 	tour.flags = label->flags;
 	tour.recipient = NULL;
@@ -301,7 +350,7 @@ void on_data(struct worker *worker, struct job *job)
 	if (unlikely(!make_tour(worker, &tour, from_depth)))
 		return;
 	if (likely(tour.recipient != NULL)) {
-		struct outgoing data = data_for_recipient(&tour);
+		struct outgoing data = data_for_recipient(worker, &tour);
 
 		egress_forward(worker, &data, job->frame);
 	} else if (tour.flags & FRAME_DENIED) {

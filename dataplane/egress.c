@@ -83,6 +83,8 @@ static inline bool prepare(struct worker *worker, struct outgoing *packet, struc
 	count_on_face(worker, face, packet->kind, 1);
 	if (likely(!RELAXED_LOAD(face->local_fields)))
 		fields->incoming_face = 0;
+	if (likely(!face->peer))
+		fields->notes_size = 0;
 	if (unlikely(packet->size + MARK_OVERHEAD > PACKET_MAX_SIZE && mtu > PACKET_MAX_SIZE)) {
 		/* A stream does not fragment, and ndn-cxx hangs up on a frame over the packet
 		 * limit. */

@@ -15,6 +15,8 @@
 #define FACE_MANAGEMENT 1
 #define FACE_CONTENT_STORE 254
 #define FACE_FIRST_ORDINARY 256
+/* No face has these numbers. In the PIT, this plus n stands for node n, which asked from afar. */
+#define FACE_FIRST_FAR UINT32_C(0xffff0000)
 
 #define FACE_MIN_MTU 256
 
@@ -49,7 +51,9 @@ struct face {
 	bool chains;       /* Its frames may have a second segment, lent by the store. */
 	bool local_fields; /* IncomingFaceId and NextHopFaceId are on. */
 	bool mark_due;     /* The next packet takes a congestion mark. */
-	void *link;        /* The driver's, published under RCU. */
+	uint16_t peer; /* If it is a link of the network file, the node at its other end, plus one.
+	                */
+	void *link;    /* The driver's, published under RCU. */
 	struct endpoint endpoint;
 	struct congestion congestion __rte_cache_aligned;
 	struct face_lane lanes[]; /* One for each worker. */

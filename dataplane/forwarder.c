@@ -27,10 +27,13 @@ bool forwarder_init(struct forwarder *forwarder, const struct forwarder_plan *pl
 	                           .workers = heap_zeroed(sizes->workers * sizeof(struct worker *)),
 	                           .worker_count = sizes->workers,
 	                           .scheme = plan->scheme,
+	                           .terms = scheme_terms(&plan->scheme),
 	                           .scores = scores_empty(),
+	                           .view = &lone_view,
 	                           .cache_admits = true,
 	                           .cache_serves = true};
 	rcu_init(&forwarder->rcu, sizes->workers);
+	scorebook_init(&forwarder->shared, census_limit(sizes->cache_entries), &forwarder->rcu);
 	/* Management has a face and a prefix of its own, beyond the limits. */
 	if (!face_table_init(&forwarder->faces, sizes->faces + 1, sizes->workers, &key) ||
 	    !fib_init(&forwarder->fib, sizes->routes + 1, &key, &forwarder->rcu) ||
@@ -60,6 +63,8 @@ void forwarder_free(struct forwarder *forwarder)
 	free(forwarder->regions);
 	rules_free(forwarder->rules);
 	scores_free(forwarder->scores);
+	scorebook_free(&forwarder->shared);
+	directory_free(&forwarder->directory);
 	fib_free(&forwarder->strategies);
 	fib_free(&forwarder->fib);
 	face_table_free(&forwarder->faces);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "cache/scheme.h"
+#include "cache/scorebook.h"
 #include "dataplane/face.h"
 #include "dataplane/frame.h"
 #include "dataplane/sizes.h"
@@ -42,7 +43,11 @@ struct forwarder {
 	struct worker **workers;
 	uint32_t worker_count;
 	struct scheme_choice scheme;
+	struct terms terms;
 	struct scores *scores;   /* Under RCU. */
+	const struct view *view; /* Under RCU. */
+	struct scorebook shared; /* The census's scores. */
+	struct directory directory;
 	struct regions *regions; /* Under RCU; NULL for none. */
 	struct rules *rules;     /* Under RCU; NULL for none. */
 	bool cache_admits, cache_serves;
@@ -72,6 +77,12 @@ static inline struct name management_prefix(void)
 	static const uint8_t bytes[16 + TLV_SLACK] = "\x08\x09localhost\x08\x03nfd";
 
 	return (struct name){bytes, 16};
+}
+
+/* The most names for which a node keeps scores that come from the whole network. */
+static inline size_t census_limit(size_t cache_entries)
+{
+	return RTE_MIN(RTE_MAX(4 * cache_entries, (size_t)1 << 15), (size_t)1 << 20);
 }
 
 /* One worker's part of something that the whole node has. */

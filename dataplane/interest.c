@@ -1,6 +1,8 @@
 /* The incoming Interest pipeline, with the stages that NFD's Developer's Guide names. */
+#include "dataplane/afar.h"
+#include "dataplane/detour.h"
 #include "dataplane/egress.h"
-#include "dataplane/pipeline.h"
+#include "dataplane/hooks.h"
 #include "dataplane/strategy.h"
 
 /* Interests that differ only in their digest share a key, and must not crowd its buckets. */
@@ -13,13 +15,10 @@ static inline uint8_t *interest_bytes(const struct job *job)
 	return (uint8_t *)job->packet.link.payload;
 }
 
-static inline struct lp_fields reply_fields(const struct job *job, uint32_t incoming_face)
+/* Here that can only be an Interest that another node has delegated. */
+static inline bool is_from_afar(const struct job *job)
 {
-	const struct lp_fields *asked = &job->packet.link.fields;
-
-	return (struct lp_fields){.token = asked->token,
-	                          .token_size = asked->token_size,
-	                          .incoming_face = incoming_face};
+	return unlikely(job->packet.link.fields.envelope.kind != ENVELOPE_NONE);
 }
 
 /* Counts a drop, and tells the sender why where a Nack can mean something. */
@@ -27,7 +26,7 @@ static void refuse(struct worker *worker, struct job *job, enum counter drop,
                    enum nack_reason reason)
 {
 	struct outgoing nack = {job->face, COUNT_OUT_NACKS, interest_bytes(job),
-	                        job->packet.link.payload_size, reply_fields(job, 0)};
+	                        job->packet.link.payload_size, reply_fields(worker, job, 0)};
 
 	if (job->face->multi_access) {
 		worker_drop(worker, job->frame, drop);
@@ -54,7 +53,7 @@ static bool has_looped(const struct worker *worker, const struct job *job, struc
 	bool seen = false;
 
 	for (const struct pit_in *in = pit_first_in(entry); in; in = pit_next_in(pit, in)) {
-		if (!in->face || in->nonce != nonce)
+		if (!in->face || in->face >= FACE_FIRST_FAR || in->nonce != nonce)
 			continue;
 		/* A neighbour may send the same Interest again. */
 		if (in->face == job->face->id && !job->face->multi_access)
@@ -66,27 +65,16 @@ static bool has_looped(const struct worker *worker, const struct job *job, struc
 	return seen;
 }
 
-static inline bool can_satisfy(const struct worker *worker, const struct stored *stored,
-                               const struct packet *interest)
-{
-	const struct hashed_name *name = &interest->name;
-	bool is_exact = stored->key_size == stored->name_size;
-
-	if (interest->selectors & MUST_BE_FRESH && stored->fresh_until_ns <= worker->now_ns)
-		return false;
-	if (unlikely(hashed_name_has_digest(name)))
-		return is_exact &&
-		       digest_matches(name->bytes, name->size, stored->wire, stored->size);
-	return is_exact || interest->selectors & CAN_BE_PREFIX;
-}
-
 static inline void on_cache_hit(struct worker *worker, struct job *job, struct stored *stored)
 {
-	struct outgoing data = {job->face, COUNT_OUT_DATA, stored->wire, stored->size,
-	                        reply_fields(job, FACE_CONTENT_STORE)};
-
 	worker_count(worker, COUNT_CS_HITS, 1);
 	worker_count(worker, COUNT_CS_HIT_BYTES, stored->size);
+	if (worker->cooperates || is_from_afar(job)) {
+		hooks_serve(worker, job, stored);
+		return;
+	}
+	struct outgoing data = {job->face, COUNT_OUT_DATA, stored->wire, stored->size,
+	                        reply_fields(worker, job, FACE_CONTENT_STORE)};
 	store_touch(&worker->store, stored);
 	egress_stored(worker, &data, stored, job->frame);
 }
@@ -215,16 +203,6 @@ static inline struct pit_interest as_pit_interest(const struct packet *interest)
 	                             &interest->name, interest->selectors};
 }
 
-/* An entry lasts as long as the last of the faces that wait on it. */
-static uint64_t last_expiry(const struct pit *pit, const struct pit_entry *entry)
-{
-	uint64_t expiry_ns = 0;
-
-	for (const struct pit_in *in = pit_first_in(entry); in; in = pit_next_in(pit, in))
-		expiry_ns = RTE_MAX(expiry_ns, in->expiry_ns);
-	return expiry_ns;
-}
-
 /* Notes that the sender waits. Returns its entry, or NULL if there is no room. */
 static inline struct pit_entry *record_downstream(struct worker *worker, const struct job *job,
                                                   const struct name_match *match)
@@ -236,8 +214,10 @@ static inline struct pit_entry *record_downstream(struct worker *worker, const s
 
 	if (!entry && likely(match->entries < MAX_ENTRIES_PER_KEY))
 		entry = pit_insert(&worker->pit, &kept, expiry_ns);
+	uint32_t sender = is_from_afar(job) ? FACE_FIRST_FAR + interest->link.fields.envelope.from
+	                                    : job->face->id;
 	struct pit_in *in =
-		entry ? pit_record_in(&worker->pit, entry, job->face->id, worker->now_ns) : NULL;
+		entry ? pit_record_in(&worker->pit, entry, sender, worker->now_ns) : NULL;
 
 	if (unlikely(!in))
 		return NULL;
@@ -246,7 +226,7 @@ static inline struct pit_entry *record_downstream(struct worker *worker, const s
 	in->token_size = interest->link.fields.token_size;
 	if (in->token_size)
 		memcpy(in->token, interest->link.fields.token, in->token_size);
-	if (match->entry)
+	if (match->entry && !(entry->marks & MARK_AWAY))
 		pit_set_expiry(&worker->pit, entry, last_expiry(&worker->pit, entry));
 	return entry;
 }
@@ -287,6 +267,8 @@ static inline void send_upstream(struct worker *worker, struct job *job, struct 
 			{.incoming_face = job->face->id,
 		         .congestion_mark = interest->link.fields.congestion_mark}};
 
+		if (worker->cooperates)
+			hooks_annotate(worker, &outgoing.fields);
 		if (unlikely(!record_upstream(worker, entry, outgoing.face, interest)))
 			continue;
 		if (likely(i + 1 == choice->count)) {
@@ -306,22 +288,42 @@ static enum choice_outcome choose_directed(const struct worker *worker, uint32_t
 	return choice->faces[0] ? CHOICE_SEND : CHOICE_NO_ROUTE;
 }
 
+/*
+ * An Interest waits behind a detour, unless the detour's node may be waiting for it in turn: what
+ * that node fetches can come this way.
+ */
+static bool waits_for_detour(struct worker *worker, const struct job *job, struct pit_entry *entry)
+{
+	if (entry->marks & MARK_DELEGATED && job->face->peer)
+		detour_end(worker, entry);
+	return entry->marks & MARK_AWAY;
+}
+
+/* The asker may lie on the way to the origin, and must not take this for its own Interest. */
+static void renew_nonce(struct worker *worker, struct job *job)
+{
+	job->packet.nonce = (uint32_t)random_next(&worker->random);
+	memcpy(interest_bytes(job) + job->packet.nonce_at, &job->packet.nonce,
+	       sizeof(job->packet.nonce));
+}
+
 static inline void on_cache_miss(struct worker *worker, struct job *job,
                                  const struct name_match *match)
 {
 	const struct hashed_name *name = &job->packet.name;
 	/* A digest is no part of what the rules see, or adding one would slip past them. */
 	enum rule_action action =
-		worker->rules_generation
-			? worker_judge(worker, (struct name){name->bytes, name->key_size})
-			: RULE_NONE;
+		worker->rules_generation ? worker_judge(worker, hashed_name_key(name)) : RULE_NONE;
 
 	worker_count(worker, COUNT_CS_MISSES, 1);
+	store_miss(&worker->store, name->key_hash);
 	if (unlikely(action == RULE_DENY)) {
 		refuse(worker, job, COUNT_DROP_DENIED, NACK_NO_ROUTE);
 		return;
 	}
-	const struct request request = {&job->packet, job->face, match->entry, job->route};
+	const struct request request = {&job->packet,
+	                                is_from_afar(job) ? &far_downstream : job->face,
+	                                match->entry, job->route};
 	uint32_t directed = job->packet.link.fields.next_hop_face;
 	struct choice choice;
 	enum choice_outcome outcome = unlikely(directed)
@@ -340,7 +342,9 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 		refuse(worker, job, COUNT_DROP_PIT_FULL, NACK_CONGESTION);
 		return;
 	}
-	if (outcome == CHOICE_HOLD) {
+	entry->marks |= job->face->peer ? 0 : MARK_FIRST;
+	if (outcome == CHOICE_HOLD ||
+	    (unlikely(entry->marks & MARK_AWAY) && waits_for_detour(worker, job, entry))) {
 		worker_drop(worker, job->frame,
 		            match->entry ? COUNT_AGGREGATED : COUNT_DROP_NO_ROUTE);
 		return;
@@ -350,21 +354,29 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 
 		pit_renew_interest(&worker->pit, entry, &newer);
 	}
-	entry->marks = action | (directed ? MARK_DIRECTED : 0);
-	send_upstream(worker, job, entry, &choice);
+	entry->marks = (entry->marks & (MARK_FIRST | MARK_ASKED)) | action |
+	               (directed ? MARK_DIRECTED : 0);
+	if (is_from_afar(job))
+		renew_nonce(worker, job);
+	if (!worker->cooperates || !detour_on_miss(worker, job, entry, !match->entry))
+		send_upstream(worker, job, entry, &choice);
 }
 
 void on_interest(struct worker *worker, struct job *job)
 {
 	const struct packet *interest = &job->packet;
 
+	if (is_from_afar(job) && interest->link.fields.envelope.kind != ENVELOPE_DELEGATE) {
+		afar_on_question(worker, job);
+		return;
+	}
 	if (unlikely(!amend(worker, job)))
 		return;
 
 	/* One probe finds both the stored Data and the PIT entry. */
 	struct name_match match = match_interest(worker, interest);
 
-	if (unlikely(match.entry && match.entry->expiry_ns <= worker->now_ns)) {
+	if (unlikely(match.entry && has_expired(worker, match.entry))) {
 		give_up_entry(worker, match.entry);
 		match.entry = NULL;
 	}
@@ -375,14 +387,10 @@ void on_interest(struct worker *worker, struct job *job)
 		return;
 	}
 
-	/* Management is no demand for content. */
-	struct tally *tally = RCU_READ(worker->tally);
+	if (job->count_key)
+		tally_count(RCU_READ(worker->tally), job->count_key);
 
-	if (tally && likely(name_scope(&interest->name) != SCOPE_LOCALHOST))
-		tally_count(tally, popularity_key(interest->name.key_hash));
-
-	if (match.stored && can_satisfy(worker, match.stored, interest) &&
-	    likely(RELAXED_LOAD(worker->forwarder->cache_serves)))
+	if (match.stored && can_satisfy(worker, match.stored, interest))
 		on_cache_hit(worker, job, match.stored);
 	else
 		on_cache_miss(worker, job, &match);

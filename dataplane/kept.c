@@ -7,6 +7,7 @@
 void kept_parse(struct worker *worker, struct pit_entry *entry, struct kept *kept)
 {
 	kept->entry = entry;
+	kept->fields = (struct lp_fields){0};
 	kept->wire = pit_interest_wire(&worker->pit, entry);
 	packet_parse(&worker->forwarder->key, kept->wire, entry->interest_size, &kept->interest);
 }
@@ -17,27 +18,31 @@ void kept_set_nonce(struct kept *kept, uint32_t nonce)
 	memcpy(kept->wire + kept->interest.nonce_at, &nonce, sizeof(nonce));
 }
 
+static bool send_to(struct worker *worker, struct kept *kept, struct face *face, uint32_t nonce)
+{
+	struct outgoing interest = {face, COUNT_OUT_INTERESTS, kept->wire,
+	                            kept->entry->interest_size, kept->fields};
+
+	kept_set_nonce(kept, nonce);
+	if (!face || !record_upstream(worker, kept->entry, face, &kept->interest))
+		return false;
+	egress_copy(worker, &interest);
+	return true;
+}
+
 bool kept_try_next_hop(struct worker *worker, struct kept *kept)
 {
-	struct pit_entry *entry = kept->entry;
-
-	for (const struct pit_in *in = pit_first_in(entry); in;
+	for (const struct pit_in *in = pit_first_in(kept->entry); in;
 	     in = pit_next_in(&worker->pit, in)) {
+		bool is_far = in->face >= FACE_FIRST_FAR;
+		const struct face *face = waiting_face(worker, in);
 		const struct request request = {
-			&kept->interest, waiting_face(worker, in), entry, {0}};
-		struct outgoing interest = {request.downstream ? strategy_untried(worker, &request)
-		                                               : NULL,
-		                            COUNT_OUT_INTERESTS,
-		                            kept->wire,
-		                            entry->interest_size,
-		                            {.incoming_face = in->face}};
+			&kept->interest, is_far ? &far_downstream : face, kept->entry, {0}};
 
-		kept_set_nonce(kept, in->nonce);
-		if (interest.face &&
-		    record_upstream(worker, entry, interest.face, &kept->interest)) {
-			egress_copy(worker, &interest);
+		kept->fields.incoming_face = is_far ? 0 : in->face;
+		if (face && send_to(worker, kept, strategy_untried(worker, &request),
+		                    is_far ? (uint32_t)random_next(&worker->random) : in->nonce))
 			return true;
-		}
 	}
 	return false;
 }
@@ -52,4 +57,49 @@ void kept_reach_new_hops(struct worker *worker, struct pit_entry *entry)
 		return;
 	while (kept_try_next_hop(worker, &kept))
 		;
+}
+
+void kept_reroute(struct worker *worker, struct pit_entry *entry)
+{
+	const struct pit_out *out = pit_first_out(entry);
+	const struct face *asked = out ? face_get(&worker->forwarder->faces, out->face) : NULL;
+	struct kept kept;
+
+	if (!asked || !asked->peer || entry->marks & MARK_DIRECTED || has_expired(worker, entry))
+		return;
+	kept_parse(worker, entry, &kept);
+
+	/* The new way may lead back through a router that has seen the old nonce. */
+	const struct request request = {&kept.interest, &far_downstream, NULL, {0}};
+	struct choice choice;
+
+	if (strategy_choose(worker, &request, &choice) == CHOICE_SEND &&
+	    !pit_find_out(&worker->pit, entry, choice.faces[0]->id) &&
+	    send_to(worker, &kept, choice.faces[0], (uint32_t)random_next(&worker->random)))
+		worker_count(worker, COUNT_REROUTED, 1);
+}
+
+void kept_nack(struct worker *worker, struct kept *kept, struct pit_in *in, uint8_t reason)
+{
+	struct outgoing nack = {waiting_face(worker, in),
+	                        COUNT_OUT_NACKS,
+	                        kept->wire,
+	                        kept->entry->interest_size,
+	                        {.token = in->token,
+	                         .token_size = in->token_size,
+	                         .nack_reason = reason,
+	                         .envelope = envelope_back(worker, in->face)}};
+
+	in->expiry_ns = 0;
+	if (!nack.face || nack.face->multi_access)
+		return;
+	kept_set_nonce(kept, in->nonce);
+	egress_copy(worker, &nack);
+}
+
+void kept_refuse(struct worker *worker, struct kept *kept, uint8_t reason)
+{
+	for (struct pit_in *in = pit_first_in(kept->entry); in; in = pit_next_in(&worker->pit, in))
+		kept_nack(worker, kept, in, reason);
+	give_up_entry(worker, kept->entry);
 }

@@ -7,6 +7,7 @@ struct kept {
 	struct pit_entry *entry;
 	uint8_t *wire;
 	struct packet interest;
+	struct lp_fields fields; /* For when it is sent upstream. They start empty. */
 };
 
 void kept_parse(struct worker *worker, struct pit_entry *entry, struct kept *kept);
@@ -17,3 +18,11 @@ bool kept_try_next_hop(struct worker *worker, struct kept *kept);
 
 /* If the entry's strategy is multicast, sends it to every next hop that has not been asked. */
 void kept_reach_new_hops(struct worker *worker, struct pit_entry *entry);
+/* If it waits on a peer, and its best next hop is now one that has not been asked, sends it there.
+ */
+void kept_reroute(struct worker *worker, struct pit_entry *entry);
+
+/* Nacks one face, which then waits no more. */
+void kept_nack(struct worker *worker, struct kept *kept, struct pit_in *in, uint8_t reason);
+/* Nacks every face, and ends the entry. */
+void kept_refuse(struct worker *worker, struct kept *kept, uint8_t reason);

@@ -1,7 +1,9 @@
 sources += files(
+  'afar.c',
   'burst.c',
   'counters.c',
   'data.c',
+  'detour.c',
   'egress.c',
   'face.c',
   'faces/address.c',
@@ -19,6 +21,7 @@ sources += files(
   'faces/stream.c',
   'forwarder.c',
   'frame_ring.c',
+  'hooks.c',
   'interest.c',
   'kept.c',
   'nack.c',

@@ -2,27 +2,10 @@
  * The incoming Nack pipeline. Once no face that was asked can still answer, best-route tries the
  * next hop, and when there is none, passes the mildest of the reasons downstream.
  */
-#include "dataplane/egress.h"
+#include "dataplane/detour.h"
 #include "dataplane/kept.h"
 #include "dataplane/pipeline.h"
 #include "dataplane/strategy.h"
-
-static void nack_downstream(struct worker *worker, struct kept *kept, struct pit_in *in,
-                            uint8_t reason)
-{
-	struct outgoing nack = {
-		waiting_face(worker, in),
-		COUNT_OUT_NACKS,
-		kept->wire,
-		kept->entry->interest_size,
-		{.token = in->token, .token_size = in->token_size, .nack_reason = reason}};
-
-	in->expiry_ns = 0;
-	if (!nack.face || nack.face->multi_access)
-		return;
-	kept_set_nonce(kept, in->nonce);
-	egress_copy(worker, &nack);
-}
 
 struct upstreams {
 	unsigned pending;
@@ -59,21 +42,24 @@ static void best_route_on_nack(struct worker *worker, struct pit_entry *entry)
 			pit_find_in(&worker->pit, entry, upstreams.last_pending, worker->now_ns);
 
 		if (upstreams.pending == 1 && in)
-			nack_downstream(worker, &kept, in, upstreams.mildest_reason);
+			kept_nack(worker, &kept, in, upstreams.mildest_reason);
 		return;
 	}
 	if (!(entry->marks & MARK_DIRECTED) && kept_try_next_hop(worker, &kept)) {
 		worker_count(worker, COUNT_FAILOVERS, 1);
 		return;
 	}
-	for (struct pit_in *in = pit_first_in(entry); in; in = pit_next_in(&worker->pit, in))
-		nack_downstream(worker, &kept, in, upstreams.mildest_reason);
-	give_up_entry(worker, entry);
+	kept_refuse(worker, &kept, upstreams.mildest_reason);
 }
 
 void on_nack(struct worker *worker, struct job *job)
 {
 	const struct packet *nack = &job->packet;
+
+	if (nack->link.fields.envelope.kind) {
+		detour_on_refusal(worker, job);
+		return;
+	}
 	struct pit_entry *entry =
 		job->face->multi_access ? NULL : match_interest(worker, nack).entry;
 	struct pit_out *out = entry ? pit_find_out(&worker->pit, entry, job->face->id) : NULL;

@@ -4,6 +4,8 @@
 #define SUPPRESS_FIRST_MS 10U
 #define SUPPRESS_LAST_MS 250U
 
+const struct face far_downstream;
+
 static const struct fib_entry *route_by_hint(const struct forwarder *forwarder,
                                              const struct packet *interest)
 {

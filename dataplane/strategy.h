@@ -3,6 +3,9 @@
 
 #include "dataplane/worker.h"
 
+/* The downstream of an Interest that came from afar, which may leave by any face. */
+extern const struct face far_downstream;
+
 struct request {
 	const struct packet *interest;
 	const struct face *downstream;

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "dataplane/detour.h"
+#include "dataplane/hooks.h"
 #include "dataplane/pipeline.h"
 
 #define MAX_PARTIALS ((size_t)512)
@@ -9,6 +11,8 @@
 #define MAX_DEAD_NONCES ((size_t)1 << 16)
 /* Bounds the pause that a mass expiry puts between two bursts. */
 #define EXPIRIES_PER_POLL 256
+/* With WALK_ENTRIES_PER_STEP, it keeps a step to about the time of a burst. */
+#define WALK_SLOTS_PER_STEP 2048
 
 static bool make_tables(struct worker *worker, const struct sizes *sizes,
                         struct placement placement)
@@ -41,7 +45,6 @@ static void touch_tables(struct worker *worker)
 struct worker *worker_create(struct forwarder *forwarder, const struct forwarder_plan *plan,
                              unsigned index, uint64_t seed)
 {
-	const struct scheme *scheme = plan->scheme.scheme;
 	struct worker *worker = heap_aligned(sizeof(*worker));
 
 	worker->forwarder = forwarder;
@@ -51,13 +54,11 @@ struct worker *worker_create(struct forwarder *forwarder, const struct forwarder
 	worker->random.state = seed;
 	worker->next_sequence = random_next(&worker->random);
 	worker->buffers = plan->workers[index].buffers;
-	worker->scheme_state = heap_aligned(scheme->state_size);
 	courier_init(&worker->handoffs, plan->sizes.workers);
 	worker->outlets = heap_aligned(plan->outlets * sizeof(*worker->outlets));
 	worker->outlet_count = plan->outlets;
-	if (scheme->on_start)
-		scheme->on_start(worker->scheme_state, plan->scheme.settings);
-	if (make_tables(worker, &plan->sizes, plan->workers[index].placement)) {
+	if (make_tables(worker, &plan->sizes, plan->workers[index].placement) &&
+	    hooks_start(worker, &plan->sizes, plan->workers[index].placement)) {
 		touch_tables(worker);
 		return worker;
 	}
@@ -81,13 +82,16 @@ void worker_destroy(struct worker *worker)
 	frame_ring_destroy(worker->inbox);
 	free(worker->outlets);
 	courier_free(&worker->handoffs);
-	free(worker->scheme_state);
+	hooks_stop(worker);
 	free(worker);
 }
 
 static void expire(void *worker, struct pit_entry *entry)
 {
-	give_up_entry(worker, entry);
+	if (entry->marks & MARK_AWAY)
+		detour_time_out(worker, entry);
+	else
+		give_up_entry(worker, entry);
 }
 
 static void run_task(struct worker *worker)
@@ -97,6 +101,22 @@ static void run_task(struct worker *worker)
 
 	if (unlikely(task != NULL) && task->step(task, worker))
 		__atomic_store_n(&worker->task, NULL, __ATOMIC_RELEASE);
+}
+
+bool worker_walk_store(struct worker *worker, size_t *slot, store_visitor *visit,
+                       struct worker_task *task)
+{
+	size_t end = RTE_MIN(*slot + WALK_SLOTS_PER_STEP, name_table_slots(&worker->names));
+
+	for (unsigned visited = 0; *slot < end && visited < WALK_ENTRIES_PER_STEP; ++*slot) {
+		uint32_t ref = name_table_slot(&worker->names, *slot);
+
+		if (ref && !(ref & PIT_REF)) {
+			visit(task, worker, store_at(&worker->store, ref));
+			visited++;
+		}
+	}
+	return *slot == name_table_slots(&worker->names);
 }
 
 enum rule_action worker_judge(struct worker *worker, struct name name)
@@ -116,7 +136,7 @@ unsigned worker_poll(struct worker *worker, uint64_t now_ns)
 
 	if (count > 0)
 		worker_receive(worker, frames, count, now_ns);
-	worker->now_ns = now_ns;
+	worker_begin(worker, now_ns);
 	pit_sweep(&worker->pit, now_ns, EXPIRIES_PER_POLL, expire, worker);
 	run_task(worker);
 	return count;

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "cache/hot_names.h"
+#include "cache/journal.h"
 #include "dataplane/forwarder.h"
 #include "dataplane/frame_ring.h"
 #include "dataplane/tap.h"
@@ -55,6 +56,9 @@ struct job {
 	bool needs_route;   /* It is an Interest for a name that the shard does not know. */
 	uint32_t stored[2]; /* Data that may have its name, or 0. */
 	struct fib_guess route;
+	uint64_t stable_hash; /* Of its key, under a scheme that cooperates. */
+	uint32_t count_key; /* For an Interest, what the tally knows it by; 0 if it is not counted.
+	                     */
 	struct packet packet;
 };
 
@@ -71,6 +75,7 @@ struct worker {
 	struct tally *tally;      /* Under RCU. NULL if the scheme counts nothing. */
 	struct tap *tap;          /* Under RCU. NULL unless a capture runs. */
 	struct worker_task *task; /* The worker clears it when it is done. */
+	struct journal journal;
 	unsigned index;
 
 	uint64_t now_ns __rte_cache_aligned;
@@ -82,11 +87,15 @@ struct worker {
 	uint64_t next_sequence;
 	struct random random;
 	struct buffers buffers;
-	void *scheme_state;
+	const struct scheme *scheme;
+	bool cooperates;          /* As the scheme does. */
+	bool calls_control;       /* The driver clears it, and sees that node_tick runs soon. */
+	uint64_t offers_spent_ns; /* Each offer costs a share of a second. */
 	struct outlet *outlets;
 	size_t outlet_count;
 	uint64_t counts[COUNTERS];
 
+	struct station station;
 	struct name_table names;
 	struct dead_nonces dead_nonces;
 	struct reassembly reassembly;
@@ -112,6 +121,14 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
 unsigned worker_poll(struct worker *worker, uint64_t now_ns);
 /* Empties the outlets, and passes on the frames that belong to other workers. */
 void worker_flush(struct worker *worker);
+
+#define WALK_ENTRIES_PER_STEP 32
+
+typedef void store_visitor(struct worker_task *task, struct worker *worker, struct stored *stored);
+
+/* A task's step through the store, from `*slot` on. `visit` may erase. Returns true at the end. */
+bool worker_walk_store(struct worker *worker, size_t *slot, store_visitor *visit,
+                       struct worker_task *task);
 
 /* What the published rules say of a name. */
 enum rule_action worker_judge(struct worker *worker, struct name name);

@@ -42,6 +42,18 @@ struct name name_prefix(struct name name, unsigned depth)
 	return prefix;
 }
 
+struct name name_object(struct name name)
+{
+	struct tlv component = {0};
+	size_t last = 0;
+
+	for (size_t at = 0; at < name.size; at = tlv_end(&component) - name.bytes) {
+		last = at;
+		tlv_read(name.bytes + at, name.bytes + name.size, &component);
+	}
+	return (struct name){name.bytes, component.type == COMPONENT_SEGMENT ? last : name.size};
+}
+
 int name_compare(struct name left, struct name right)
 {
 	size_t shared = RTE_MIN(left.size, right.size);

@@ -111,6 +111,18 @@ static inline uint64_t name_hash_of(uint64_t state)
 	return fold_multiply(state, UINT64_C(0x9e3779b97f4a7c15));
 }
 
+/* The hash on which nodes agree, of a name's bytes as one run. docs/protocol.md specifies it. */
+static inline uint64_t name_stable_hash(struct name name)
+{
+	const struct hash_key known = {UINT64_C(0x243f6a8885a308d3), UINT64_C(0x13198a2e03707344)};
+
+	return name_hash_of(name_hash_step(&known, known.root, name.bytes, name.size));
+}
+
+/* The object that a valid name is a part of: the name less a final segment number, if it has one.
+ */
+struct name name_object(struct name name);
+
 /*
  * Checks a name of at most NAME_MAX_SIZE bytes and hashes its prefixes, in one pass. Returns false
  * if it is malformed.
@@ -120,6 +132,11 @@ bool name_hash(const struct hash_key *key, struct name name, struct hashed_name 
 static inline struct name hashed_name_view(const struct hashed_name *name)
 {
 	return (struct name){name->bytes, name->size};
+}
+
+static inline struct name hashed_name_key(const struct hashed_name *name)
+{
+	return (struct name){name->bytes, name->key_size};
 }
 
 static inline bool hashed_name_has_digest(const struct hashed_name *name)

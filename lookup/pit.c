@@ -57,6 +57,7 @@ static void wheel_add(struct pit *pit, struct pit_entry *entry)
 {
 	uint32_t slot = slot_of(pit, entry);
 
+	pit->soonest_ns = RTE_MIN(pit->soonest_ns, entry->expiry_ns);
 	entry->wheel_previous = 0;
 	entry->wheel_next = pit->wheel[slot];
 	pit->entries[entry->wheel_next].wheel_previous = pit->wheel[slot] = index_of(pit, entry);
@@ -134,6 +135,7 @@ struct pit_entry *pit_insert(struct pit *pit, const struct pit_interest *interes
 		pit->first_free = entry->wheel_next;
 	else
 		pit->never_used++;
+	pit->soonest_ns = pit->count == 0 ? NEVER_NS : pit->soonest_ns;
 	RELAXED_ADD(pit->count, 1);
 
 	entry->hash = name->key_hash;
@@ -283,5 +285,10 @@ void pit_sweep(struct pit *pit, uint64_t now_ns, unsigned limit,
 
 uint64_t pit_deadline(const struct pit *pit)
 {
-	return pit->count > 0 ? (next_filled_tick(pit) + 1) << TICK_BITS : NEVER_NS;
+	if (pit->count == 0)
+		return NEVER_NS;
+	/* A small wheel turns many times within one lifetime. */
+	uint64_t tick = pit->soonest_ns >> TICK_BITS;
+
+	return ((tick >= pit->wheel_tick ? tick : next_filled_tick(pit)) + 1) << TICK_BITS;
 }

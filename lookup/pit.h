@@ -42,6 +42,13 @@ struct pit_out {
 	uint8_t suppress_ms; /* As the entry's, for a strategy that holds each face back apart. */
 };
 
+/* A caching scheme's own, from an Interest until its Data. */
+union pit_memo {
+	uint16_t nodes[6];
+	uint32_t numbers[3];
+	float reals[3];
+};
+
 struct pit_entry {
 	uint64_t hash;
 	uint64_t expiry_ns;
@@ -54,7 +61,10 @@ struct pit_entry {
 	uint8_t marks;       /* The pipeline's. */
 	struct pit_out out;
 	struct pit_in in;
-	uint8_t interest[192];
+	/* These two are set only under a scheme that cooperates. */
+	union pit_memo memo;
+	uint16_t asked_node; /* By its last detour. */
+	uint8_t interest[176];
 } __rte_cache_aligned;
 
 struct pit {
@@ -67,6 +77,7 @@ struct pit {
 	uint64_t *wheel_filled;
 	uint32_t wheel_mask;
 	uint64_t wheel_tick; /* Earlier ticks have been swept. */
+	uint64_t soonest_ns; /* No entry has expired sooner, since the table was last empty. */
 	struct region region;
 	struct arena spill; /* Long Interests, and records after the first. */
 	struct prefix_watch watch __rte_cache_aligned;
@@ -103,8 +114,9 @@ struct pit_in *pit_record_in(struct pit *pit, struct pit_entry *entry, uint32_t 
 struct pit_out *pit_record_out(struct pit *pit, struct pit_entry *entry, uint32_t face);
 
 /*
- * Hands expired entries, at most `limit`, to `expire`, which erases each. The wheel runs up to a
- * millisecond late, so whoever finds an entry checks its expiry_ns too.
+ * Hands expired entries, at most `limit`, to `expire`, which erases each or gives it a later
+ * expiry. The wheel runs up to a millisecond late, so whoever finds an entry checks its expiry_ns
+ * too.
  */
 void pit_sweep(struct pit *pit, uint64_t now_ns, unsigned limit,
                void (*expire)(void *context, struct pit_entry *entry), void *context);

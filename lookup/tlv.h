@@ -65,6 +65,15 @@ static inline const uint8_t *tlv_end(const struct tlv *element)
 	return element->value + element->length;
 }
 
+static inline uint64_t tlv_get_big_endian(const uint8_t *at, size_t size)
+{
+	uint64_t number = 0;
+
+	for (size_t i = 0; i < size; i++)
+		number = number << 8 | at[i];
+	return number;
+}
+
 /* Reads a NonNegativeInteger, which has 1, 2, 4 or 8 bytes. */
 static inline bool tlv_integer(const struct tlv *element, uint64_t *number)
 {
@@ -75,9 +84,7 @@ static inline bool tlv_integer(const struct tlv *element, uint64_t *number)
 	}
 	if (element->length != 4 && element->length != 8)
 		return false;
-	*number = 0;
-	for (uint32_t i = 0; i < element->length; i++)
-		*number = *number << 8 | element->value[i];
+	*number = tlv_get_big_endian(element->value, element->length);
 	return true;
 }
 

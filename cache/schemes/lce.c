@@ -1,7 +1,7 @@
 /* Leave Copy Everywhere: every router stores all that passes. It is what NFD does. */
 #include "cache/scheme.h"
 
-static bool on_data(void *state __rte_unused, const struct arrival *arrival __rte_unused)
+static bool on_data(struct station *station __rte_unused, const struct visit *visit __rte_unused)
 {
 	return true;
 }

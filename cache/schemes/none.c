@@ -1,7 +1,7 @@
 /* No caching: the baseline against which a cache's savings are measured. */
 #include "cache/scheme.h"
 
-static bool on_data(void *state __rte_unused, const struct arrival *arrival __rte_unused)
+static bool on_data(struct station *station __rte_unused, const struct visit *visit __rte_unused)
 {
 	return false;
 }

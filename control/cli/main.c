@@ -4,6 +4,7 @@ static const struct command *const commands[] = {
 	&command_run,
 	&command_check,
 	&command_status,
+	&command_network,
 	&command_face_list,
 	&command_face_add,
 	&command_face_remove,

@@ -69,6 +69,19 @@ bool config_match_settings(struct value map, const struct scheme *scheme,
 	       value_fail(map, error, "the scheme %s has no settings; remove them", scheme->name);
 }
 
+static bool read_setting(struct value value, const struct scheme_setting *setting, double *real,
+                         struct error *error)
+{
+	uint64_t count;
+
+	if (!setting->is_whole)
+		return value_real(value, setting->least, setting->most, real, error);
+	if (!value_count(value, (uint64_t)setting->least, (uint64_t)setting->most, &count, error))
+		return false;
+	*real = (double)count;
+	return true;
+}
+
 bool config_read_settings(struct value map, const struct value found[SCHEME_MAX_SETTINGS],
                           struct scheme_choice *choice, struct error *error)
 {
@@ -76,8 +89,7 @@ bool config_read_settings(struct value map, const struct value found[SCHEME_MAX_
 
 	for (size_t i = 0; i < scheme->setting_count; i++)
 		if (value_is_set(found[i]) &&
-		    !value_real(found[i], scheme->settings[i].least, scheme->settings[i].most,
-		                &choice->settings[i], error))
+		    !read_setting(found[i], &scheme->settings[i], &choice->settings[i], error))
 			return false;
 	const char *wrong = scheme->check ? scheme->check(choice->settings) : NULL;
 

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "control/config/network.h"
 #include "control/config/sections.h"
 #include "control/node/faces.h"
 #include "control/text/quote.h"
@@ -132,6 +133,7 @@ static const struct field sections[] = {
 	{"strategies", .read = config_read_strategies},
 	{"regions", .read = config_read_regions},
 	{"rules", .read = config_read_rules},
+	{"network", .read = config_read_network},
 };
 
 static struct config defaults(void)
@@ -214,6 +216,7 @@ void config_free(struct config *config)
 	for (size_t i = 0; i < config->region_count; i++)
 		free((void *)config->regions[i].bytes);
 	rules_free(config->rules);
+	config_network_free(config->network);
 	free(config->strategies);
 	free(config->regions);
 	free(config->spellings);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "cache/scheme.h"
+#include "control/network/network.h"
 #include "dataplane/faces/address.h"
 #include "dataplane/faces/port_spec.h"
 #include "dataplane/forwarder.h"
@@ -44,6 +45,14 @@ struct config_strategy {
 	unsigned line;
 };
 
+/* The network that the node is a router of. */
+struct config_network {
+	struct network file;
+	unsigned self;
+	uint8_t key[NETWORK_KEY_SIZE];
+	unsigned line;
+};
+
 struct config {
 	char *path; /* For messages. NULL when there is no file. */
 	char *node;
@@ -78,6 +87,8 @@ struct config {
 	struct name *regions;
 	size_t region_count;
 	struct rules *rules; /* Compiled for the workers; NULL for none. The daemon takes them. */
+
+	struct config_network *network; /* NULL for none. */
 
 	uint64_t *spellings; /* A digest of each section as the file has it, for config_reload. */
 };

@@ -2,6 +2,7 @@
  * Which changes of the file need a restart. A section that no table here names may not change at
  * all, so a new key is never silently ignored by a reload.
  */
+#include "control/config/network.h"
 #include "control/config/sections.h"
 #include "control/text/number.h"
 #include "lookup/base/memory.h"
@@ -10,7 +11,7 @@
 static const char *const exempt[] = {
 	"node",  "workers", "poll",  "hugepages", "admin_group", "face_idle_timeout_s",
 	"cache", "limits",  "faces", "routes",    "strategies",  "regions",
-	"rules",
+	"rules", "network",
 };
 
 #define MEMBER(member) offsetof(struct config, member), sizeof(((struct config *)0)->member)
@@ -26,6 +27,7 @@ static const struct {
 	{"cache", "bytes", MEMBER(sizes.cache_bytes)},
 	{"cache", "scheme", offsetof(struct config, scheme.scheme), sizeof(void *)},
 	{"cache", "settings", MEMBER(scheme.settings)},
+	{"cache", "eviction", MEMBER(scheme.eviction)},
 	{"limits", "pit", MEMBER(sizes.pit_entries)},
 	{"limits", "faces", MEMBER(sizes.faces)},
 	{"limits", "routes", MEMBER(sizes.routes)},
@@ -111,6 +113,10 @@ bool config_check_live(const struct config *config, const struct config *started
 	for (size_t i = 0; i < sections.count; i++)
 		if (config->spellings[i] != started->spellings[i])
 			return refuse(value_get(root, words_at(sections, i)), error);
+	if (!config_networks_agree(config->network, started->network))
+		return value_fail(value_get(root, "network"), error,
+		                  "a change to the network file, its key or this node's name in it "
+		                  "needs a restart; restart the daemon, or put it back");
 	return config->sizes.cache_entries <= started->sizes.cache_entries ||
 	       value_fail(
 		       place_of(root, "cache", "entries"), error,

@@ -94,6 +94,7 @@ static void commit(struct application *application)
 	for (size_t i = 0; i < config->face_count; i++)
 		application->faces[i]->is_configured = false;
 	TAILQ_FOREACH_SAFE(record, &faces->all, order, next) {
+		record->is_configured &= !record->is_networks;
 		difference->removed += record->is_configured;
 		if (record->is_configured)
 			faces_remove(faces, record);

@@ -191,6 +191,10 @@ bool call_face_remove(struct call *call, struct error *error)
 
 	if (!call_required(call, "face", error) || !call_face(call, "face", &record, error))
 		return false;
+	if (record->is_networks)
+		return fail(error,
+		            "face %u belongs to the network file; remove it there, and restart",
+		            record->face->id);
 	json_t *result = face_json(faces, record);
 
 	faces_remove(faces, record);

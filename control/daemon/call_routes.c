@@ -11,9 +11,15 @@ static const struct {
 	const char *word;
 	uint64_t number;
 } origins[] = {
-	{"app", ORIGIN_APP},       {"autoreg", 64},        {"client", 65},
-	{"autoconf", 66},          {"nlsr", 128},          {"prefixann", 129},
-	{"static", ORIGIN_STATIC}, {"fib", ORIGIN_DIRECT},
+	{"app", ORIGIN_APP},
+	{"autoreg", 64},
+	{"client", 65},
+	{"autoconf", 66},
+	{"nlsr", 128},
+	{"prefixann", 129},
+	{"network", ORIGIN_NETWORK},
+	{"static", ORIGIN_STATIC},
+	{"fib", ORIGIN_DIRECT},
 };
 
 static bool read_origin(const struct call *call, uint64_t *origin, struct error *error)

@@ -10,6 +10,7 @@
 #include "control/daemon/control_socket.h"
 #include "control/daemon/http.h"
 #include "control/daemon/log.h"
+#include "control/daemon/network.h"
 #include "control/daemon/ports.h"
 #include "control/daemon/reload.h"
 #include "control/daemon/resources.h"
@@ -91,6 +92,8 @@ static void on_bell(evutil_socket_t fd, short what __rte_unused, void *context)
 	eventfd_t rings;
 
 	eventfd_read(fd, &rings);
+	/* A worker may have rung only for the node to be ticked. */
+	daemon_node(daemon);
 	drain(daemon, daemon->cores.management, manage);
 	drain(daemon, daemon->cores.strangers, links_meet_stranger);
 	/* Pairs with the release in end_stream. */
@@ -152,7 +155,7 @@ static bool make_node(struct daemon *daemon, struct error *error)
 	                      .outlets = OUTLET_FIRST_PORT + daemon->port_count,
 	                      .workers = daemon->places},
 		.driver = {daemon, send_from_management, links_close, wake_workers,
-	                   listeners_describe, links_request},
+	                   listeners_describe, links_request, network_log_changes},
 		.management_outlet = OUTLET_MANAGEMENT,
 		.unix_ms = unix_ms(),
 	};
@@ -190,7 +193,8 @@ bool daemon_start(struct daemon *daemon, struct config *config, struct error *er
 	if (!make_loop(daemon, error) || !resources_acquire(daemon, error) ||
 	    !ports_open(daemon, error) || !make_node(daemon, error) || !make_cores(daemon, error) ||
 	    !listeners_open(daemon, error) || !control_socket_open(daemon, error) ||
-	    !http_open(daemon, error) || !apply_config(daemon, config, &changes, NULL, NULL, error))
+	    !http_open(daemon, error) || !network_open(daemon, error) ||
+	    !apply_config(daemon, config, &changes, NULL, NULL, error))
 		return false;
 	/* Faces that connect at once are up before the first packet is forwarded. */
 	daemon_node(daemon);
@@ -235,6 +239,7 @@ void daemon_stop(struct daemon *daemon)
 	ports_close(daemon);
 	cores_free(&daemon->cores);
 	node_destroy(daemon->node);
+	network_close(daemon);
 	resources_release(daemon);
 	free_loop(daemon);
 	reload_forget(daemon);

@@ -33,7 +33,8 @@ struct daemon {
 	size_t listener_count;
 	struct control_socket *control;
 	struct evhttp *http;
-	struct taps *taps; /* NULL unless a capture runs. */
+	struct membership *membership; /* NULL unless it is in a network. */
+	struct taps *taps;             /* NULL unless a capture runs. */
 
 	struct event *timer, *bell, *signals[3];
 	bool is_running;

@@ -189,18 +189,13 @@ static void free_with_socket(void *owner __rte_unused, void *datagram)
 	free(datagram);
 }
 
-static void free_plain(void *owner __rte_unused, void *link)
-{
-	free(link);
-}
-
 void link_replace(struct link *link, struct port_link *fresh)
 {
 	struct face *face = link->record->face;
 	void *old = face->link;
 
 	RCU_PUBLISH(face->link, fresh);
-	rcu_defer(&link->daemon->node->forwarder.rcu, free_plain, NULL, old);
+	rcu_defer_free(&link->daemon->node->forwarder.rcu, old);
 }
 
 void link_detach(struct link *link)
@@ -208,19 +203,20 @@ void link_detach(struct link *link)
 	struct cores *cores = &link->daemon->cores;
 	struct face *face = link->record->face;
 	void *attached = face->link;
-	rcu_callback *release = free_plain;
+	struct rcu *rcu = &cores->forwarder->rcu;
 
 	if (!attached)
 		return;
 	RCU_PUBLISH(face->link, NULL);
 	if (face->outlet == OUTLET_STREAM) {
 		core_unwatch(cores_owner(cores, face->id), ((struct stream *)attached)->fd);
-		release = free_stream;
+		rcu_defer(rcu, free_stream, cores, attached);
 	} else if (link->is_dialled) {
 		core_unwatch(cores_owner(cores, face->id), ((struct datagram_link *)attached)->fd);
-		release = free_with_socket;
+		rcu_defer(rcu, free_with_socket, NULL, attached);
+	} else {
+		rcu_defer_free(rcu, attached);
 	}
-	rcu_defer(&cores->forwarder->rcu, release, cores, attached);
 }
 
 void links_close(void *daemon __rte_unused, struct face_record *record)

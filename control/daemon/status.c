@@ -32,8 +32,8 @@ static json_t *cache_json(const struct daemon *daemon, const struct forwarder_to
 
 	return json_pack(
 		"{s:s, s:o, s:s, s:I, s:I, s:I, s:I, s:I, s:f}", "scheme", choice->scheme->name,
-		"settings", settings_json(choice), "eviction", "lru", "entries",
-		(json_int_t)totals->cache_entries, "max_entries",
+		"settings", settings_json(choice), "eviction", eviction_names[choice->eviction],
+		"entries", (json_int_t)totals->cache_entries, "max_entries",
 		(json_int_t)daemon->node->cache_capacity, "bytes", (json_int_t)totals->cache_bytes,
 		"max_bytes", (json_int_t)sizes->cache_bytes, "evictions",
 		(json_int_t)totals->cache_evictions, "hit_ratio", lookups > 0 ? hits / lookups : 0);

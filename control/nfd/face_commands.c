@@ -217,12 +217,18 @@ static struct parameters invalid_part(const struct order *order, const struct fa
 	return invalid;
 }
 
-/* Management could not work without its face as it is. Responds if the order is about that. */
-static bool spares_management(const struct order *order)
+/* Management and the network need their faces as they are. Responds if the order is about one. */
+static bool may_change(const struct order *order)
 {
-	if (order_face_id(order) != FACE_MANAGEMENT)
+	const struct face_record *record = faces_get(&order->node->faces, order_face_id(order));
+
+	if (order_face_id(order) == FACE_MANAGEMENT)
+		respond(order, STATUS_FORBIDDEN, "management's own face cannot be changed", NULL);
+	else if (record && record->is_networks)
+		respond(order, STATUS_FORBIDDEN, "a face of the network file cannot be changed",
+		        NULL);
+	else
 		return true;
-	respond(order, STATUS_FORBIDDEN, "management's own face cannot be changed", NULL);
 	return false;
 }
 
@@ -230,7 +236,7 @@ void faces_update(struct order *order)
 {
 	struct face_record *record = faces_get(&order->node->faces, order_face_id(order));
 
-	if (!spares_management(order))
+	if (!may_change(order))
 		return;
 	if (!record || record->is_tentative) {
 		respond(order, STATUS_NOT_FOUND, "Specified face does not exist", NULL);
@@ -258,7 +264,7 @@ void faces_destroy(struct order *order)
 
 	if (id == 0) {
 		respond_malformed(order);
-	} else if (spares_management(order)) {
+	} else if (may_change(order)) {
 		if (record)
 			faces_remove(&order->node->faces, record);
 		respond(order, STATUS_OK, "OK", &order->parameters);

@@ -183,16 +183,12 @@ static void dispatch(struct order *order)
 		events_serve(&order->node->management->events, order->node, first);
 }
 
-void management_receive(struct management *management, const uint8_t *frame, size_t size)
+void management_receive(struct management *management, const struct packet *interest)
 {
 	struct node *node = management->node;
-	struct packet interest;
-
-	if (packet_parse(&node->forwarder.key, frame, size, &interest) != PACKET_INTEREST)
-		return;
 	struct order order = {.node = node,
-	                      .name = {interest.name.bytes, interest.name.key_size},
-	                      .from = faces_get(&node->faces, interest.link.fields.incoming_face)};
+	                      .name = hashed_name_key(&interest->name),
+	                      .from = faces_get(&node->faces, interest->link.fields.incoming_face)};
 
 	/* An operator's route, or NextHopFaceId, can bring any name here, from any face. */
 	if (order.from && order.from->face->local &&

@@ -12,7 +12,7 @@ struct management *management_create(struct node *node);
 /* Accepts NULL. */
 void management_destroy(struct management *management);
 
-void management_receive(struct management *management, const uint8_t *frame, size_t size);
+void management_receive(struct management *management, const struct packet *interest);
 void management_on_face(struct management *management, struct face_record *record,
                         enum face_event event);
 /* Returns when to call again. */

@@ -65,8 +65,8 @@ struct face_record *faces_named(const struct faces *faces, const char *name)
 static uint32_t next_id(struct faces *faces)
 {
 	do
-		faces->last_id =
-			faces->last_id < UINT32_MAX - 1 ? faces->last_id + 1 : FACE_FIRST_ORDINARY;
+		faces->last_id = faces->last_id < FACE_FIRST_FAR - 1 ? faces->last_id + 1
+		                                                     : FACE_FIRST_ORDINARY;
 	while (!face_table_has_room(&faces->forwarder->faces, faces->last_id));
 	return faces->last_id;
 }

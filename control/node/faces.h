@@ -38,6 +38,7 @@ struct face_record {
 	/* A command is making it, and has yet to say that it exists. */
 	bool is_tentative;
 	bool is_configured; /* The configuration file states it. */
+	bool is_networks;   /* The network file does, so it stays for as long as the node. */
 	uint16_t
 		link_mtu; /* The most that its MTU may be set to; 0 for a stream, which has none. */
 	const char *failure; /* Why its link last failed, or NULL. Static text. */

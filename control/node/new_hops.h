@@ -4,14 +4,12 @@
  */
 #pragma once
 
-#include "control/node/errands.h"
+#include "control/node/pit_pass.h"
 
 /* It starts zeroed. One pass over the PIT serves all the routes that came before it began. */
 struct new_hops {
-	struct errand errand;
+	struct pit_pass pass;
 	uint64_t additions_seen;
-	bool is_waiting;
-	uint32_t next_entry[MAX_WORKERS];
 };
 
 /* Adds the errand if it is needed. */

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "control/nfd/management.h"
+#include "control/peers/peers.h"
 #include "control/text/number.h"
 
 /* How soon to look again for a grace period's end. Workers pass one in microseconds. */
@@ -73,6 +74,7 @@ struct node *node_create(const struct node_plan *plan, struct error *error)
 void node_shut_down(struct node *node)
 {
 	errands_abandon(node);
+	peers_leave(node);
 	management_destroy(node->management);
 	node->management = NULL;
 	rib_free(&node->rib);
@@ -93,20 +95,32 @@ void node_destroy(struct node *node)
 
 void node_manage(struct node *node, const uint8_t *frame, size_t size)
 {
-	management_receive(node->management, frame, size);
+	struct packet packet;
+	enum packet_kind kind = packet_parse(&node->forwarder.key, frame, size, &packet);
+
+	if (kind == PACKET_INTEREST)
+		management_receive(node->management, &packet);
+	else if (kind == PACKET_DATA && packet.link.fields.envelope.kind && node->peers)
+		peers_receive(node->peers, &packet);
 }
 
 uint64_t node_tick(struct node *node)
 {
-	const uint64_t deadlines[] = {
-		faces_tick(&node->faces, node->now_ns),     rib_tick(&node->rib, node->now_ns),
-		periods_tick(&node->periods, node->now_ns), errands_tick(node),
-		management_tick(node->management),
-	};
-	uint64_t deadline_ns =
-		rcu_reclaim(&node->forwarder.rcu) ? node->now_ns + RECLAIM_RETRY_NS : NEVER_NS;
+	struct rcu *rcu = &node->forwarder.rcu;
+	uint64_t deadline_ns = faces_tick(&node->faces, node->now_ns);
 
-	for (size_t i = 0; i < RTE_DIM(deadlines); i++)
-		deadline_ns = RTE_MIN(deadline_ns, deadlines[i]);
-	return deadline_ns;
+	deadline_ns = RTE_MIN(deadline_ns, rib_tick(&node->rib, node->now_ns));
+	deadline_ns = RTE_MIN(deadline_ns, periods_tick(&node->periods, node->now_ns));
+	if (node->peers)
+		deadline_ns = RTE_MIN(deadline_ns, peers_tick(node->peers));
+	deadline_ns = RTE_MIN(deadline_ns, errands_tick(node));
+	deadline_ns = RTE_MIN(deadline_ns, management_tick(node->management));
+
+	uint64_t closed = node->periods.closed;
+
+	if (rcu_reclaim(rcu))
+		deadline_ns = RTE_MIN(deadline_ns, node->now_ns + RECLAIM_RETRY_NS);
+	/* A period closes as the RCU reclaims, and its observer then has work. */
+	return node->periods.observer && node->periods.closed != closed ? node->now_ns
+	                                                                : deadline_ns;
 }

@@ -36,6 +36,8 @@ struct node_driver {
 	 */
 	struct face_record *(*open_link)(void *context, const struct face_request *request,
 	                                 bool *is_connecting, struct error *error);
+	/* The node has a new view of its network. May be NULL. */
+	void (*on_view)(void *context);
 };
 
 struct node_plan {
@@ -54,6 +56,7 @@ struct node {
 	struct errands errands;
 	struct new_hops new_hops;
 	struct management *management;
+	struct peers *peers; /* NULL unless it has joined a network. */
 	size_t cache_capacity,
 		cache_room; /* In entries: the bound in force, and the most it can be. */
 	uint64_t rule_changes;

@@ -29,13 +29,10 @@ static struct tally *make_tally(size_t names, struct placement placement)
 bool periods_init(struct periods *periods, struct forwarder *forwarder,
                   const struct forwarder_plan *plan, uint64_t now_ns)
 {
-	const struct scheme_choice *choice = &forwarder->scheme;
-
 	*periods = (struct periods){.forwarder = forwarder, .next_ns = NEVER_NS};
-	if (!choice->scheme->on_period)
+	if (forwarder->terms.period_s <= 0)
 		return true;
-	periods->length_ns =
-		(uint64_t)(choice->scheme->period_seconds(choice->settings) * NS_PER_SECOND);
+	periods->length_ns = (uint64_t)(forwarder->terms.period_s * NS_PER_SECOND);
 	periods->next_ns = now_ns + periods->length_ns;
 	periods->resting = heap_zeroed(forwarder->worker_count * sizeof(struct tally *));
 	for (unsigned i = 0; i < forwarder->worker_count; i++) {
@@ -61,6 +58,14 @@ void periods_free(struct periods *periods)
 	free(periods->resting);
 }
 
+void periods_share(struct periods *periods, period_observer *observer, void *context,
+                   uint64_t now_ns, uint64_t unix_ms)
+{
+	periods->observer = observer;
+	periods->context = context;
+	periods->next_ns = now_ns + periods->length_ns - unix_ms * NS_PER_MS % periods->length_ns;
+}
+
 static void free_scores(void *owner __rte_unused, void *scores)
 {
 	scores_free(scores);
@@ -73,12 +78,15 @@ static void score_period(void *owner, void *object __rte_unused)
 	struct scores *last = forwarder->scores;
 	const struct period period = {forwarder->scheme.settings, &periods->popularity, last,
 	                              periods->resting, forwarder->worker_count};
-	struct scores *scores = forwarder->scheme.scheme->on_period(&period);
+	const struct scheme *scheme = forwarder->scheme.scheme;
+	struct scores *scores = scheme->on_period ? scheme->on_period(&period) : NULL;
 
 	if (scores) {
 		RCU_PUBLISH(forwarder->scores, scores);
 		rcu_defer(&forwarder->rcu, free_scores, NULL, last);
 	}
+	if (periods->observer)
+		periods->observer(periods->context, periods->resting, forwarder->worker_count);
 	for (unsigned i = 0; i < forwarder->worker_count; i++)
 		tally_clear(periods->resting[i]);
 	periods->closed++;

@@ -11,6 +11,7 @@
 /* NFD's numbers, in both. Its origins have 16 bits. */
 enum route_origin {
 	ORIGIN_APP = 0,
+	ORIGIN_NETWORK = 130, /* Larder's own: it follows from the network file. */
 	ORIGIN_STATIC = 255,
 	/* A next hop put straight into the FIB. Its cost overrides that of the face's routes. */
 	ORIGIN_DIRECT = 1 << 16,

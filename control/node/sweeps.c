@@ -4,9 +4,6 @@
 
 #include "control/text/number.h"
 
-/* What one step may do, which keeps it to about the time of a burst. */
-#define ENTRIES_PER_STEP 32
-#define SLOTS_PER_STEP 2048
 #define MOST_NAME_BYTES (16 * MIB)
 
 /* One worker's progress, and what it has found. */
@@ -35,21 +32,17 @@ struct sweep {
 	struct share shares[];
 };
 
-static bool walk(struct worker_task *task, struct worker *worker)
+static void visit(struct worker_task *task, struct worker *worker, struct stored *stored)
 {
 	struct sweep *sweep = (struct sweep *)task;
-	size_t *slot = &sweep->shares[worker->index].slot;
-	size_t end = RTE_MIN(*slot + SLOTS_PER_STEP, name_table_slots(&worker->names));
 
-	for (unsigned visited = 0; *slot < end && visited < ENTRIES_PER_STEP; ++*slot) {
-		uint32_t ref = name_table_slot(&worker->names, *slot);
+	sweep->visit(sweep, worker, stored);
+}
 
-		if (ref && !(ref & PIT_REF)) {
-			sweep->visit(sweep, worker, store_at(&worker->store, ref));
-			visited++;
-		}
-	}
-	return *slot == name_table_slots(&worker->names);
+static bool walk(struct worker_task *task, struct worker *worker)
+{
+	return worker_walk_store(worker, &((struct sweep *)task)->shares[worker->index].slot, visit,
+	                         task);
 }
 
 static bool claim(struct sweep *sweep, struct worker *worker, const struct stored *stored)
@@ -107,7 +100,8 @@ static bool trim(struct worker_task *task, struct worker *worker)
 	uint64_t share =
 		RTE_MIN(share_of(sweep->capacity, sweep->share_count, worker->index), store->room);
 
-	for (unsigned evicted = 0; store->entries > share && evicted < ENTRIES_PER_STEP; evicted++)
+	for (unsigned evicted = 0; store->entries > share && evicted < WALK_ENTRIES_PER_STEP;
+	     evicted++)
 		store_evict(store);
 	/* The bound follows the count down, so that no one insertion has much to evict. */
 	store->max_entries = RTE_MAX(share, store->entries);

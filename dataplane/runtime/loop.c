@@ -118,9 +118,9 @@ static void flush(struct core *core)
 		core_wake(core->all->each[__builtin_ctzll(to_wake)]);
 	if (core->unflushed)
 		streams_flush(core);
-	if (core->control_is_due)
+	if (core->control_is_due || worker->calls_control)
 		eventfd_write(core->all->control_bell, 1);
-	core->control_is_due = false;
+	core->control_is_due = worker->calls_control = false;
 }
 
 static void gather(struct core *core, uint64_t timeout_ns)

@@ -1,6 +1,7 @@
 #include "dataplane/wire/lp.h"
 
 #define CACHE_POLICY_NO_CACHE 1
+#define ENVELOPE_SIZE 6
 
 static bool is_ignorable(uint32_t type)
 {
@@ -46,6 +47,16 @@ static bool read_nack(const struct tlv *field, uint8_t *reason)
 	return true;
 }
 
+/* Another forwarder may use the type for something else, so a strange value is no fault. */
+static void read_envelope(const struct tlv *field, struct envelope *envelope)
+{
+	const uint8_t *at = field->value;
+
+	if (field->length == ENVELOPE_SIZE && at[0] < ENVELOPE_KINDS)
+		*envelope = (struct envelope){at[0], at[1], tlv_get_big_endian(at + 2, 2),
+		                              tlv_get_big_endian(at + 4, 2)};
+}
+
 static bool read_field(const struct tlv *field, struct lp_frame *frame)
 {
 	struct lp_fields *fields = &frame->fields;
@@ -78,9 +89,19 @@ static bool read_field(const struct tlv *field, struct lp_frame *frame)
 			return false;
 		fields->congestion_mark = number > UINT8_MAX ? UINT8_MAX : (uint8_t)number;
 		return true;
+	case LP_ENVELOPE:
+		read_envelope(field, &fields->envelope);
+		return true;
 	default:
 		return is_ignorable(field->type);
 	}
+}
+
+/* Notes are the last of the fields, so they lie together. */
+static void note_extent(struct lp_fields *fields, const uint8_t *start, const uint8_t *end)
+{
+	fields->notes = fields->notes ? fields->notes : start;
+	fields->notes_size = end - fields->notes <= NOTES_MAX_SIZE ? end - fields->notes : 0;
 }
 
 bool lp_parse(const struct tlv *packet, struct lp_frame *frame)
@@ -91,6 +112,7 @@ bool lp_parse(const struct tlv *packet, struct lp_frame *frame)
 
 	*frame = (struct lp_frame){.piece.count = 1};
 	for (const uint8_t *at = packet->value; at < end;) {
+		const uint8_t *start = at;
 		struct tlv field;
 
 		at = tlv_read(at, end, &field);
@@ -109,6 +131,8 @@ bool lp_parse(const struct tlv *packet, struct lp_frame *frame)
 			return false;
 		has_sequence |= field.type == LP_SEQUENCE;
 		last_type = field.type;
+		if (field.type >= FIRST_NOTE)
+			note_extent(&frame->fields, start, at);
 	}
 	return true;
 }
@@ -135,7 +159,14 @@ static uint8_t *put_fields(uint8_t *at, const struct lp_fields *fields)
 		                        CACHE_POLICY_NO_CACHE);
 	if (fields->congestion_mark)
 		at = tlv_put_integer(at, LP_CONGESTION_MARK, fields->congestion_mark);
-	return at;
+	if (fields->envelope.kind) {
+		at = tlv_put_header(at, LP_ENVELOPE, ENVELOPE_SIZE);
+		*at++ = fields->envelope.kind;
+		*at++ = fields->envelope.hops_left;
+		at = tlv_put_big_endian(at, fields->envelope.to, 2);
+		at = tlv_put_big_endian(at, fields->envelope.from, 2);
+	}
+	return fields->notes_size ? mempcpy(at, fields->notes, fields->notes_size) : at;
 }
 
 size_t lp_put_header(uint8_t *at, const struct lp_fields *fields, const struct lp_piece *piece,

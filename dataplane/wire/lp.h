@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "cache/notes.h"
 #include "lookup/pit.h"
 
 /* The largest Interest or Data. */
@@ -11,7 +12,7 @@
 /* The largest frame: that packet, and room for other forwarders' header fields. */
 #define FRAME_MAX_SIZE 9088
 /* The most bytes that lp_put_header writes. */
-#define LP_MAX_HEADER 112
+#define LP_MAX_HEADER (122 + NOTES_MAX_SIZE)
 /* As in NFD. */
 #define LP_MAX_FRAGMENTS 400
 
@@ -29,6 +30,7 @@ enum lp_type {
 	LP_CACHE_POLICY = 820,
 	LP_CACHE_POLICY_TYPE = 821,
 	LP_CONGESTION_MARK = 832,
+	LP_ENVELOPE = 880, /* Larder's own, as are the notes that follow it. */
 };
 
 /* In order of severity. */
@@ -37,6 +39,28 @@ enum nack_reason {
 	NACK_DUPLICATE = 100,
 	NACK_NO_ROUTE = 150,
 	NACK_UNSPECIFIED = 255, /* The Nack gives no reason, or one unknown here. */
+};
+
+enum envelope_kind {
+	ENVELOPE_NONE,
+	ENVELOPE_ASK,      /* An Interest for a cache, which refuses if it lacks the Data. */
+	ENVELOPE_PROBE,    /* The same, but a miss is silent. */
+	ENVELOPE_DELEGATE, /* An Interest that the node fetches on a miss. */
+	ENVELOPE_ANSWER,   /* The Data or the Nack for one of those. */
+	ENVELOPE_MESSAGE,  /* Data for the node's control thread. */
+	ENVELOPE_GREETING, /* The same, but it crosses only the link to that node. */
+	ENVELOPE_OFFER, /* Data for another store, between a worker and its own control thread. */
+	ENVELOPE_KINDS
+};
+
+/* It ends a loop that forms while routes change. */
+#define ENVELOPE_HOPS 128
+
+/* It takes a packet to a node of the network file, past every PIT and cache on the way. */
+struct envelope {
+	uint8_t kind;
+	uint8_t hops_left;
+	uint16_t to, from;
 };
 
 /* The fields that belong to a whole packet. Each is 0 when absent. */
@@ -48,6 +72,9 @@ struct lp_fields {
 	uint8_t nack_reason;
 	uint8_t congestion_mark;
 	bool no_cache;
+	uint8_t notes_size;
+	struct envelope envelope;
+	const uint8_t *notes;
 };
 
 /* Where a piece belongs. A whole packet is piece 0 of 1. */
@@ -66,10 +93,22 @@ struct lp_frame {
 /* Reads the value of an LpPacket. Returns false if it is malformed. */
 bool lp_parse(const struct tlv *packet, struct lp_frame *frame);
 
+/* Whether any of them means something only between peers. */
+static inline bool lp_fields_are_for_peers(const struct lp_fields *fields)
+{
+	return fields->notes_size | fields->envelope.kind;
+}
+
+static inline struct notes lp_notes(const struct lp_fields *fields)
+{
+	return (struct notes){fields->notes, fields->notes_size};
+}
+
 static inline bool lp_fields_are_empty(const struct lp_fields *fields)
 {
 	return !(fields->token_size | fields->nack_reason | fields->congestion_mark |
-	         fields->no_cache | fields->incoming_face | fields->next_hop_face);
+	         fields->no_cache | fields->notes_size | fields->envelope.kind |
+	         fields->incoming_face | fields->next_hop_face);
 }
 
 /*

@@ -5,6 +5,7 @@
 struct partial_body {
 	struct lp_fields fields; /* The first piece's. */
 	uint8_t token[PIT_TOKEN_MAX];
+	uint8_t notes[NOTES_MAX_SIZE];
 	struct extent {
 		uint16_t at, size : 15, present : 1;
 	} pieces[LP_MAX_FRAGMENTS];
@@ -77,6 +78,9 @@ static bool add_piece(struct partial *partial, const struct lp_frame *piece)
 		body->fields.token = body->token;
 		if (piece->fields.token_size)
 			memcpy(body->token, piece->fields.token, piece->fields.token_size);
+		body->fields.notes = body->notes;
+		if (piece->fields.notes_size)
+			memcpy(body->notes, piece->fields.notes, piece->fields.notes_size);
 	}
 	body->pieces[piece->piece.index] =
 		(struct extent){partial->size, piece->payload_size, true};

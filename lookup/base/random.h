@@ -23,3 +23,9 @@ static inline uint64_t random_next(struct random *random)
 	random->state += UINT64_C(0x9e3779b97f4a7c15);
 	return mix64(random->state);
 }
+
+/* Uniform in [0, 1). */
+static inline double random_chance(struct random *random)
+{
+	return (double)(random_next(random) >> 11) * 0x1p-53;
+}

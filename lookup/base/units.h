@@ -37,6 +37,15 @@ static inline uint32_t scale32(uint32_t bits, uint32_t range)
 	return (uint32_t)(((uint64_t)bits * range) >> 32);
 }
 
+/* For qsort and bsearch. */
+static inline int compare_uint64(const void *left, const void *right)
+{
+	uint64_t a = *(const uint64_t *)left;
+	uint64_t b = *(const uint64_t *)right;
+
+	return (a > b) - (a < b);
+}
+
 static inline void prefetch(const void *at)
 {
 	__builtin_prefetch(at);

@@ -82,7 +82,7 @@ static void pepc_is_the_default_and_has_the_settings_of_the_thesis(void **state 
 	assert_near(*setting(&pepc, "pmax"), 1, 0);
 	assert_near(*setting(&pepc, "lambda"), 0.125, 0);
 	assert_near(*setting(&pepc, "omega"), 0.125, 0);
-	assert_near(pepc.scheme->period_seconds(pepc.settings), 10, 0);
+	assert_near(scheme_terms(&pepc).period_s, 10, 0);
 	assert_null(pepc.scheme->check(pepc.settings));
 	*setting(&pepc, "rho1") = 0.7;
 	assert_string_equal(pepc.scheme->check(pepc.settings), "rho1 must not be above rho2");
@@ -94,15 +94,17 @@ static void assert_decides(const char *name, const struct scores *scores, uint32
                            const char *expected)
 {
 	const struct store full = {.entries = 10, .max_entries = 10, .max_bytes = MIB};
-	const struct arrival arrival = {.key = key_of(id), .store = &full, .scores = scores};
+	const struct visit visit = {.key = key_of(id)};
 	struct scheme_choice choice = scheme_choose(scheme_find(name));
 	void *own = heap_zeroed(choice.scheme->state_size);
+	struct station station = {
+		.state = own, .settings = choice.settings, .store = &full, .scores = scores};
 	char decisions[16] = "";
 
 	if (choice.scheme->on_start)
-		choice.scheme->on_start(own, choice.settings);
+		choice.scheme->on_start(&station);
 	for (size_t i = 0; expected[i]; i++)
-		decisions[i] = choice.scheme->on_data(own, &arrival) ? 'y' : 'n';
+		decisions[i] = choice.scheme->on_data(&station, &visit) ? 'y' : 'n';
 	free(own);
 	assert_string_equal(decisions, expected);
 }

@@ -1,0 +1,8 @@
+engine_sources = files(
+  'agenda.c',
+  'consumers.c',
+  'content.c',
+  'router.c',
+  'simulation.c',
+  'world.c',
+)

@@ -1,0 +1,12 @@
+/* The daemon as a router of a network file: its faces, its log lines and `larder network`. */
+#pragma once
+
+#include "control/daemon/daemon.h"
+
+/* These do nothing without a network. After a failure it is still to be closed. */
+bool network_open(struct daemon *daemon, struct error *error);
+/* The node has shut down. */
+void network_close(struct daemon *daemon);
+
+/* The node driver's on_view. */
+void network_log_changes(void *daemon);

@@ -1,0 +1,24 @@
+/*
+ * Keeps this node's directory from the notices that holders send (notices.h), and asks a holder for
+ * a round whenever it cannot be sure of having them all. Control thread only.
+ */
+#pragma once
+
+#include "control/peers/message.h"
+#include "lookup/base/error.h"
+
+struct peers;
+
+struct keeper {
+	struct holder_state
+		*holders; /* One for each node. NULL if the scheme keeps no directory. */
+};
+
+bool keeper_init(struct peers *peers, struct error *error);
+void keeper_free(struct keeper *keeper);
+
+/* Whether, in the present view, one node keeps a directory of what another holds. */
+bool keeper_keeps(const struct peers *peers, unsigned keeper, unsigned holder);
+
+void keeper_follow_view(struct peers *peers);
+void keeper_on_notices(struct peers *peers, struct message *message);
