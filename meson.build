@@ -57,13 +57,9 @@ subdir('bench')
 documented_programs += {
   'larder-bench': executable('larder-bench', 'bench/main.c', dependencies: [allocator, bench],
     install: true),
+  'larder-lab': executable('larder-lab', 'bench/lab/main.c', dependencies: [allocator, lab],
+    install: true),
 }
-if has_engine
-  documented_programs += {
-    'larder-lab': executable('larder-lab', 'bench/lab/main.c', dependencies: [allocator, lab],
-      install: true),
-  }
-endif
 
 subdir('deploy/man')
 subdir('tests')

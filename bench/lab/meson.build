@@ -1,13 +1,10 @@
 subdir('maps')
-has_engine = import('fs').exists('engine/meson.build')
-engine_sources = []
-if has_engine
-  subdir('engine')
-endif
+subdir('engine')
 
 # Each is run by its file's name.
 ready_experiments = files(
   'experiments/quick.yaml',
+  'experiments/thesis-6.yaml',
 )
 
 lab = declare_dependency(

@@ -4,18 +4,13 @@
 
 #define MAX_PICTURES 24
 
-static struct grouping grouping_of(const struct contender *contender __rte_unused)
-{
-	return (struct grouping){GROUP_WHOLE, 0};
-}
-
 /* Whether this scheme forms communities, in a way that no earlier one does. */
 static bool groups_anew(const struct contenders *contenders, size_t index)
 {
-	struct grouping own = grouping_of(&contenders->all[index]);
+	struct grouping own = scheme_grouping(&contenders->all[index].choice);
 
 	for (size_t i = 0; i < index; i++) {
-		struct grouping other = grouping_of(&contenders->all[i]);
+		struct grouping other = scheme_grouping(&contenders->all[i].choice);
 
 		if (other.kind == own.kind && other.share == own.share)
 			return false;
@@ -30,10 +25,11 @@ static void add_pictures(json_t *pictures, const struct topology *topology,
 
 	for (size_t i = 0; i < contenders->count && json_array_size(pictures) < MAX_PICTURES; i++)
 		if (groups_anew(contenders, i))
-			json_array_append_new(pictures,
-			                      picture_describe(topology,
-			                                       grouping_of(&contenders->all[i]),
-			                                       contenders->all[i].label));
+			json_array_append_new(
+				pictures,
+				picture_describe(topology,
+			                         scheme_grouping(&contenders->all[i].choice),
+			                         contenders->all[i].label));
 	if (json_array_size(pictures) == before && before < MAX_PICTURES)
 		json_array_append_new(
 			pictures,
