@@ -1,5 +1,5 @@
 title: Every scheme on a generated ISP-like map, in seconds
-workload: {catalog: 2000, warmup: 5000, requests: 10000}
+workload: {catalog: 2000, warmup: 4000, requests: 6000}
 cache: {entries: [5, 25]}
 schemes: all
-seeds: 2
+seeds: 3

@@ -13,7 +13,7 @@ static const char head[] =
 	"<link rel=\"icon\" href=\"data:,\">\n"
 	"<style>\n"
 	"body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #f6f6f4;\n"
-	"  max-width: 1700px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }\n"
+	"  max-width: 1860px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }\n"
 	"h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 1.8em }\n"
 	"dl, .plots, nav { display: flex; flex-wrap: wrap; gap: 12px; align-items: flex-start }\n"
 	"dl, nav { gap: 4px 28px } dt { color: #666; font-size: .85em } dd { margin: 0 }\n"

@@ -248,7 +248,7 @@ static struct point place_of(const struct sample *sample, const struct scale *ac
 
 void plot_hits_against_latency(FILE *out, const struct plot *plot)
 {
-	double growth = fmax(1, sqrt((double)plot->count / 10));
+	double growth = fmin(4, fmax(1, sqrt((double)plot->count / 5)));
 	struct box frame = {LEFT, TOP, LEFT + (FRAME_WIDTH + 60) * growth,
 	                    TOP + FRAME_HEIGHT * growth};
 	struct span latencies = range_of(plot, &measures[LATENCY]);
