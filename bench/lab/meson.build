@@ -3,7 +3,16 @@ subdir('engine')
 
 # Each is run by its file's name.
 ready_experiments = files(
+  'experiments/bep.yaml',
+  'experiments/comparison.yaml',
+  'experiments/cpcache.yaml',
+  'experiments/icarus.yaml',
+  'experiments/pacc.yaml',
   'experiments/quick.yaml',
+  'experiments/rit.yaml',
+  'experiments/thesis-3.yaml',
+  'experiments/thesis-4.yaml',
+  'experiments/thesis-5.yaml',
   'experiments/thesis-6.yaml',
 )
 
