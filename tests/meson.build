@@ -11,10 +11,14 @@ support = static_library('support', files(
   'support/packets.c',
   'support/rig.c',
   'support/samples.c',
+  'support/sandbox.c',
+  'support/sandbox_checks.c',
 ), dependencies: [larder, cmocka], override_options: quick, build_by_default: false)
 
 # Each is one cmocka program, <name>_test.c.
 foreach name : [
+  'bench/every_scheme',
+  'bench/failures',
   'bench/maps',
   'bench/players',
   'bench/sampling',

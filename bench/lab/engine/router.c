@@ -166,7 +166,7 @@ static struct node *make_node(struct lab_router *router)
 	                               .driver = {.context = router, .send = from_control},
 	                               .management_outlet = OUTLET_CONTROL,
 	                               .now_ns = world->now_ns,
-	                               .unix_ms = START_UNIX_MS + world->now_ns / NS_PER_MS};
+	                               .unix_ms = START_UNIX_MS + world->now_ns / NS_PER_MS - router->clock_behind_ms};
 
 	return node_create(&plan, &world->error);
 }

@@ -71,8 +71,8 @@ static bool cross_link(struct world *world, const struct end *to, const uint8_t 
 		if (frame[0] == LP_PACKET)
 			count_signalling(outcome, frame, size);
 	}
-	if (world->watcher)
-		world->watcher(world->context, to, frame, size);
+	if (world->watcher && !world->watcher(world->context, to, frame, size))
+		return false;
 	return !world->link_outages[to->index] &&
 	       (world->scenario->loss == 0 ||
 	        random_chance(&world->random) >= world->scenario->loss);
@@ -155,7 +155,9 @@ static void arrive(struct world *world, const struct event *event)
 		router_receive(router, end->face, frame);
 		return;
 	}
-	if (end->kind != END_ROUTER && content_read(frame_bytes(frame), frame->data_len, &packet)) {
+	if (end->kind != END_ROUTER && world->host) {
+		world->host(world->context, end, frame_bytes(frame), frame->data_len);
+	} else if (end->kind != END_ROUTER && content_read(frame_bytes(frame), frame->data_len, &packet)) {
 		if (end->kind == END_CONSUMERS)
 			consumers_receive(world, end->router, &packet, event->provenance);
 		else if (!packet.is_nack && packet.wire[0] == TLV_INTEREST)
@@ -164,7 +166,7 @@ static void arrive(struct world *world, const struct event *event)
 	rte_pktmbuf_free(frame);
 }
 
-static const struct end *end_towards(const struct lab_router *router, unsigned neighbour)
+const struct end *router_end_towards(const struct lab_router *router, unsigned neighbour)
 {
 	const struct end *end = router->ends;
 
@@ -179,7 +181,7 @@ static void fail_or_mend(struct world *world, unsigned index, bool fails)
 	struct lab_router *router = &world->routers[failure->routers[0]];
 
 	if (failure->kind == FAIL_LINK) {
-		world->link_outages[end_towards(router, failure->routers[1])->index] +=
+		world->link_outages[router_end_towards(router, failure->routers[1])->index] +=
 			fails ? 1 : -1;
 		return;
 	}
@@ -238,7 +240,6 @@ static struct end *add_end(struct world *world, unsigned router, uint32_t index,
 
 	*end = (struct end){.kind = END_ROUTER,
 	                    .router = (uint16_t)router,
-	                    
 	                    .index = index,
 	                    .delay_ns = delay_us * NS_PER_US};
 	return end;

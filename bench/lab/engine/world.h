@@ -34,11 +34,14 @@ struct lab_router {
 	struct end *consumers; /* Their end. NULL if it has none. */
 	uint64_t tick_ns;      /* When its control logic is next due. */
 	uint64_t wake_ns;      /* Of its earliest EVENT_WAKE. */
+	uint64_t clock_behind_ms; /* Of the date that it reads when it next starts. */
 	unsigned outages, starts, next_worker;
 };
 
-/* Shown each frame that is put on a link between routers. */
-typedef void frame_watcher(void *context, const struct end *to, const uint8_t *frame, size_t size);
+/* Shown each frame that is put on a link between routers. Returns false to lose it. */
+typedef bool frame_watcher(void *context, const struct end *to, const uint8_t *frame, size_t size);
+/* Is given each frame that reaches consumers or an origin, in their place. */
+typedef void frame_host(void *context, const struct end *at, const uint8_t *frame, size_t size);
 
 struct world {
 	const struct scenario *scenario;
@@ -60,7 +63,8 @@ struct world {
 	struct consumers consumers;
 	bool is_measuring, is_cramped; /* The second: some PIT has been full. */
 	struct outcome outcome;
-	frame_watcher *watcher; /* May be NULL. */
+	frame_watcher *watcher; /* These two may be NULL. */
+	frame_host *host;
 	void *context;
 	bool has_failed;
 	struct error error;
@@ -78,6 +82,8 @@ bool world_run(struct world *world, uint64_t until_ns);
 void world_send(struct world *world, const struct end *from, struct rte_mbuf *frame);
 /* A buffer of that size, or NULL, and then the world has failed. */
 struct rte_mbuf *world_take_buffer(struct world *world, size_t size);
+/* The router's own end of its link to a neighbour. */
+const struct end *router_end_towards(const struct lab_router *router, unsigned neighbour);
 
 /* router.c */
 bool router_start(struct lab_router *router);
