@@ -133,7 +133,7 @@ static void come_back(struct worker *worker, struct pit_entry *entry, struct vis
 	}
 	if (!worker->station.act.detour)
 		hooks_annotate(worker, &kept.fields);
-	if (!kept_try_next_hop(worker, &kept))
+	if (!kept_try_next_hop(worker, &kept) && !kept_try_best_hop(worker, &kept))
 		kept_refuse(worker, &kept, NACK_NO_ROUTE);
 }
 

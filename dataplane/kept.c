@@ -59,6 +59,30 @@ void kept_reach_new_hops(struct worker *worker, struct pit_entry *entry)
 		;
 }
 
+static bool another_waits(const struct worker *worker, const struct pit_entry *entry, uint32_t face)
+{
+	for (const struct pit_in *in = pit_first_in(entry); in; in = pit_next_in(&worker->pit, in))
+		if (in->face != face && waiting_face(worker, in))
+			return true;
+	return false;
+}
+
+bool kept_try_best_hop(struct worker *worker, struct kept *kept)
+{
+	const struct request request = {&kept->interest, &far_downstream, NULL, {0}};
+	struct choice choice;
+
+	if (strategy_choose(worker, &request, &choice) != CHOICE_SEND)
+		return false;
+	struct face *best = choice.faces[0];
+	const struct pit_out *out = pit_find_out(&worker->pit, kept->entry, best->id);
+
+	/* The way may lead back through a router that has seen the old nonce. */
+	return !(out && upstream_is_pending(worker, out)) &&
+	       another_waits(worker, kept->entry, best->id) &&
+	       send_to(worker, kept, best, (uint32_t)random_next(&worker->random));
+}
+
 void kept_reroute(struct worker *worker, struct pit_entry *entry)
 {
 	const struct pit_out *out = pit_first_out(entry);
@@ -68,15 +92,7 @@ void kept_reroute(struct worker *worker, struct pit_entry *entry)
 	if (!asked || !asked->peer || entry->marks & MARK_DIRECTED || has_expired(worker, entry))
 		return;
 	kept_parse(worker, entry, &kept);
-
-	/* The new way may lead back through a router that has seen the old nonce. */
-	const struct request request = {&kept.interest, &far_downstream, NULL, {0}};
-	struct choice choice;
-
-	if (strategy_choose(worker, &request, &choice) == CHOICE_SEND &&
-	    !pit_find_out(&worker->pit, entry, choice.faces[0]->id) &&
-	    send_to(worker, &kept, choice.faces[0], (uint32_t)random_next(&worker->random)))
-		worker_count(worker, COUNT_REROUTED, 1);
+	worker_count(worker, COUNT_REROUTED, kept_try_best_hop(worker, &kept));
 }
 
 void kept_nack(struct worker *worker, struct kept *kept, struct pit_in *in, uint8_t reason)

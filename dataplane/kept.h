@@ -15,11 +15,15 @@ void kept_parse(struct worker *worker, struct pit_entry *entry, struct kept *kep
 void kept_set_nonce(struct kept *kept, uint32_t nonce);
 /* Sends it to the cheapest next hop that has not been asked. Returns false if there is none. */
 bool kept_try_next_hop(struct worker *worker, struct kept *kept);
+/*
+ * For when routes move: sends it to the best next hop with a new nonce, even if that has refused it
+ * or waits for it too. Returns false if that may still answer, or if nobody else waits.
+ */
+bool kept_try_best_hop(struct worker *worker, struct kept *kept);
 
 /* If the entry's strategy is multicast, sends it to every next hop that has not been asked. */
 void kept_reach_new_hops(struct worker *worker, struct pit_entry *entry);
-/* If it waits on a peer, and its best next hop is now one that has not been asked, sends it there.
- */
+/* The same as kept_try_best_hop, if the entry waits on a peer. */
 void kept_reroute(struct worker *worker, struct pit_entry *entry);
 
 /* Nacks one face, which then waits no more. */

@@ -91,7 +91,8 @@ static void answers_rightly_within_its_bounds(void **state)
 	assert_behaves(*state, (struct conditions){0});
 	assert_behaves(*state, (struct conditions){.loss = 0.03});
 	for (unsigned eviction = 0; eviction < EVICTIONS; eviction++)
-		assert_behaves(*state, (struct conditions){eviction % 2 ? 0.03 : 0, true, eviction});
+		assert_behaves(*state,
+		               (struct conditions){eviction % 2 ? 0.03 : 0, true, eviction});
 }
 
 int main(void)

@@ -1,6 +1,6 @@
 /*
  * Communities under seeded loss, partitions and restarts. Each seed draws its own network and its
- * own failures. `bench_failures_test FIRST COUNT` runs other seeds than the usual few.
+ * own failures. `bench_failures_test FIRST COUNT [PATTERN]` runs other seeds than the usual few.
  */
 #include <stdlib.h>
 
@@ -58,9 +58,9 @@ static void add_failure(struct trial *trial, enum failure_kind kind, unsigned ro
 {
 	trial->failures[trial->plan.scenario.failure_count++] =
 		(struct failure){kind,
-		                 {router, (router + 1) % ROUTERS},
-		                 from_ms * NS_PER_MS,
-		                 (from_ms + length_ms) * NS_PER_MS};
+	                         {router, (router + 1) % ROUTERS},
+	                         from_ms * NS_PER_MS,
+	                         (from_ms + length_ms) * NS_PER_MS};
 }
 
 static void assert_recovers(void)
@@ -121,8 +121,8 @@ static void a_request_that_has_a_path_is_answered_at_the_first_asking(void **sta
 			unsigned router = 1 + 2 * draw(&trial, ROUTERS / 2);
 
 			trial.plan.core |= ROUTER(router);
-			add_failure(&trial, i % 2 ? FAIL_LINK : FAIL_ROUTER, router, 1000 + 4000 * i,
-			            2 * SILENCE_MS);
+			add_failure(&trial, i % 2 ? FAIL_LINK : FAIL_ROUTER, router,
+			            1000 + 4000 * i, 2 * SILENCE_MS);
 		}
 		sandbox_open(&trial.plan);
 		assert_recovers();
@@ -193,7 +193,9 @@ int main(int argc, char **argv)
 		SANDBOX_TEST(the_same_seed_gives_the_same_trace),
 	};
 
-	if (argc == 3) {
+	if (argc > 3)
+		cmocka_set_test_filter(argv[3]);
+	if (argc > 2) {
 		first_seed = strtoull(argv[1], NULL, 10);
 		seed_count = strtoull(argv[2], NULL, 10);
 	}

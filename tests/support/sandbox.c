@@ -23,7 +23,8 @@ static void draw_network(struct network *network, const struct sandbox_plan *pla
 
 		for (unsigned i = network->router_count; i <= RTE_MAX(from, to); i++) {
 			snprintf(text, sizeof(text), "r%02u", i);
-			network_add_router(network, text, &error)->consumers = !(plan->core >> i & 1);
+			network_add_router(network, text, &error)->consumers =
+				!(plan->core >> i & 1);
 		}
 		assert_non_null(network_add_link(network, from, to, 1000 * delay_ms, &error));
 	}
@@ -117,8 +118,8 @@ static bool watch(void *context __rte_unused, const struct end *to, const uint8_
 	const struct envelope *envelope = &packet->link.fields.envelope;
 
 	if (envelope->kind) {
-		sandbox.longest_trip =
-			RTE_MAX(sandbox.longest_trip, (unsigned)ENVELOPE_HOPS - envelope->hops_left);
+		sandbox.longest_trip = RTE_MAX(sandbox.longest_trip,
+		                               (unsigned)ENVELOPE_HOPS - envelope->hops_left);
 	} else if (crossing.kind == PACKET_INTEREST) {
 		sandbox.steps = with_room(sandbox.steps, sandbox.step_count, sizeof(uint64_t));
 		sandbox.steps[sandbox.step_count++] =
@@ -165,7 +166,8 @@ void sandbox_open(const struct sandbox_plan *plan)
 	sandbox.keeps_frames = plan->workload.requests == 0;
 	sandbox.workload = plan->workload;
 	if (sandbox.keeps_frames)
-		sandbox.workload = (struct workload_plan){.catalog = 1, .rate = 1, .segments = {1, 1}};
+		sandbox.workload =
+			(struct workload_plan){.catalog = 1, .rate = 1, .segments = {1, 1}};
 	*scenario = plan->scenario;
 	scenario->topology = &sandbox.topology;
 	scenario->workload = &sandbox.workload;

@@ -79,9 +79,9 @@ void assert_within_capacity(void)
 void assert_at_rest(void)
 {
 	static const enum counter faults[] = {
-		COUNT_DROP_MALFORMED_LINK, COUNT_DROP_MALFORMED,  COUNT_DROP_TOO_LARGE,
+		COUNT_DROP_MALFORMED_LINK, COUNT_DROP_MALFORMED,    COUNT_DROP_TOO_LARGE,
 		COUNT_DROP_PEER_FORGED,    COUNT_DROP_PEER_FOREIGN, COUNT_DROP_PEER_BACKLOG,
-		COUNT_DROP_NO_BUFFER,      COUNT_DROP_RING_FULL,  COUNT_DROP_PIT_FULL};
+		COUNT_DROP_NO_BUFFER,      COUNT_DROP_RING_FULL,    COUNT_DROP_PIT_FULL};
 	const struct world *world = sandbox.world;
 
 	for (unsigned i = 0; i < router_count(); i++)
@@ -131,7 +131,8 @@ static void assert_indexed_by(unsigned leader)
 
 	for (unsigned member = 0; member < router_count(); member++) {
 		/* Any node but the holder may ask. */
-		unsigned asker = member == leader ? view_chart(view, leader)->neighbours[0].node : leader;
+		unsigned asker =
+			member == leader ? view_chart(view, leader)->neighbours[0].node : leader;
 		size_t first = stock.count;
 
 		if (!are_fellows(leader, member))
@@ -139,7 +140,8 @@ static void assert_indexed_by(unsigned leader)
 		take_stock(&stock, member);
 		assert_int_equal(directory->holders[member].listed, stock.count - first);
 		for (size_t i = first; i < stock.count; i++)
-			assert_int_equal(directory_find(directory, view, stock.keys[i], asker), member);
+			assert_int_equal(directory_find(directory, view, stock.keys[i], asker),
+			                 member);
 	}
 	assert_all_differ(stock.keys, stock.count, "a community holds two copies");
 }

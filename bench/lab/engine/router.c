@@ -158,15 +158,15 @@ static struct node *make_node(struct lab_router *router)
 		.pit_entries = scenario->workers * world->pit_entries,
 		.faces = router->end_count + 1,
 		.routes = 2 * prefixes + 2};
-	const struct node_plan plan = {.forwarder = {sizes, scenario->scheme,
-	                                             mix64(scenario->seed) +
-	                                                     ((uint64_t)router->starts++ << 16) +
-	                                                     (router - world->routers),
-	                                             OUTLETS, workers},
-	                               .driver = {.context = router, .send = from_control},
-	                               .management_outlet = OUTLET_CONTROL,
-	                               .now_ns = world->now_ns,
-	                               .unix_ms = START_UNIX_MS + world->now_ns / NS_PER_MS - router->clock_behind_ms};
+	const struct node_plan plan = {
+		.forwarder = {sizes, scenario->scheme,
+	                      mix64(scenario->seed) + ((uint64_t)router->starts++ << 16) +
+	                              (router - world->routers),
+	                      OUTLETS, workers},
+		.driver = {.context = router, .send = from_control},
+		.management_outlet = OUTLET_CONTROL,
+		.now_ns = world->now_ns,
+		.unix_ms = START_UNIX_MS + world->now_ns / NS_PER_MS - router->clock_behind_ms};
 
 	return node_create(&plan, &world->error);
 }
@@ -183,12 +183,12 @@ static bool join(struct lab_router *router, uint32_t *origin_faces)
 		const struct face_plan face = {.remote_uri = "lab://",
 		                               .local_uri = "lab://",
 		                               .persistency = FACE_PERMANENT,
-		                               .face = {
-		                                        .mtu = FRAME_MAX_SIZE,
+		                               .face = {.mtu = FRAME_MAX_SIZE,
 		                                        .outlet = OUTLET_LINKS,
 		                                        .up = true,
 		                                        .link = end}};
-		const struct face_record *record = faces_add(&router->node->faces, &face, world->now_ns, &world->error);
+		const struct face_record *record =
+			faces_add(&router->node->faces, &face, world->now_ns, &world->error);
 
 		if (!record)
 			return false;

@@ -157,7 +157,8 @@ static void arrive(struct world *world, const struct event *event)
 	}
 	if (end->kind != END_ROUTER && world->host) {
 		world->host(world->context, end, frame_bytes(frame), frame->data_len);
-	} else if (end->kind != END_ROUTER && content_read(frame_bytes(frame), frame->data_len, &packet)) {
+	} else if (end->kind != END_ROUTER &&
+	           content_read(frame_bytes(frame), frame->data_len, &packet)) {
 		if (end->kind == END_CONSUMERS)
 			consumers_receive(world, end->router, &packet, event->provenance);
 		else if (!packet.is_nack && packet.wire[0] == TLV_INTEREST)

@@ -31,9 +31,9 @@ struct lab_router {
 	struct node *node; /* NULL while it is down. */
 	struct end *ends;  /* Its own end of each of its links: neighbours, consumers, origins. */
 	unsigned end_count;
-	struct end *consumers; /* Their end. NULL if it has none. */
-	uint64_t tick_ns;      /* When its control logic is next due. */
-	uint64_t wake_ns;      /* Of its earliest EVENT_WAKE. */
+	struct end *consumers;    /* Their end. NULL if it has none. */
+	uint64_t tick_ns;         /* When its control logic is next due. */
+	uint64_t wake_ns;         /* Of its earliest EVENT_WAKE. */
 	uint64_t clock_behind_ms; /* Of the date that it reads when it next starts. */
 	unsigned outages, starts, next_worker;
 };
