@@ -2,18 +2,20 @@
 
 #include <stdlib.h>
 
-/* An entry is a key, a round, and its holder plus one. A key lies in either of two cache lines. */
+#include "lookup/base/random.h"
+
+/* An entry is a key, a round, and its holder plus one. A key lies in either of two buckets. */
 #define HOLDER_BITS 11
 #define KEY_SHIFT (64 - DIRECTORY_KEY_BITS)
 #define BUCKET (CACHE_LINE / sizeof(uint64_t))
-#define REACH (2 * BUCKET)
+#define HOMES 2
 
 _Static_assert(MAX_NODES < 1 << HOLDER_BITS && DIRECTORY_ROUNDS << HOLDER_BITS == 1 << KEY_SHIFT,
                "they fill a word");
 
 static size_t entry_count(const struct directory *directory)
 {
-	return (directory->bucket_count + (size_t)1) * BUCKET;
+	return directory->bucket_count * BUCKET;
 }
 
 bool directory_init(struct directory *directory, size_t capacity, unsigned nodes)
@@ -34,9 +36,11 @@ void directory_free(struct directory *directory)
 	free(directory->holders);
 }
 
-static uint64_t *home(const struct directory *directory, uint64_t key)
+static uint64_t *home(const struct directory *directory, uint64_t key, unsigned which)
 {
-	return directory->entries + scale32((uint32_t)key, directory->bucket_count) * BUCKET;
+	uint32_t bits = (uint32_t)(mix64(key) >> 32 * which);
+
+	return directory->entries + scale32(bits, directory->bucket_count) * BUCKET;
 }
 
 /* Past every node for an empty entry. */
@@ -54,12 +58,12 @@ static bool is_confirmed(const struct directory *directory, uint64_t entry)
 unsigned directory_find(const struct directory *directory, const struct view *view, uint64_t key,
                         unsigned asker)
 {
-	const uint64_t *entries = home(directory, key);
+	const uint64_t *homes[HOMES] = {home(directory, key, 0), home(directory, key, 1)};
 	uint32_t nearest_us = UNREACHABLE;
 	unsigned nearest = NO_NODE;
 
-	for (size_t i = 0; i < REACH; i++) {
-		uint64_t entry = RELAXED_LOAD(entries[i]);
+	for (size_t i = 0; i < HOMES * BUCKET; i++) {
+		uint64_t entry = RELAXED_LOAD(homes[i % HOMES][i / HOMES]);
 		unsigned holder = holder_of(entry);
 
 		if (entry >> KEY_SHIFT != key || holder == asker ||
@@ -81,19 +85,26 @@ static void erase(struct directory *directory, uint64_t *entry)
 	RELAXED_STORE(*entry, 0);
 }
 
-/* The holder's entry for the key, or else an empty one, or NULL. */
+/*
+ * The holder's entry for the key, or else an empty one, or NULL. A new key takes the emptier of its
+ * buckets, so at half load next to none overflows.
+ */
 static uint64_t *place_for(const struct directory *directory, uint64_t key, unsigned holder)
 {
-	uint64_t *entries = home(directory, key);
-	uint64_t *empty = NULL;
+	uint64_t *empty[HOMES] = {NULL};
+	unsigned room[HOMES] = {0};
 
-	for (uint64_t *entry = entries; entry < entries + REACH; entry++) {
-		if (*entry >> KEY_SHIFT == key && holder_of(*entry) == holder)
-			return entry;
-		if (!*entry && !empty)
-			empty = entry;
+	for (unsigned which = 0; which < HOMES; which++) {
+		uint64_t *bucket = home(directory, key, which);
+
+		for (uint64_t *entry = bucket; entry < bucket + BUCKET; entry++) {
+			if (*entry >> KEY_SHIFT == key && holder_of(*entry) == holder)
+				return entry;
+			room[which] += !*entry;
+			empty[which] = *entry ? empty[which] : entry;
+		}
 	}
-	return empty;
+	return empty[room[1] > room[0]];
 }
 
 void directory_add(struct directory *directory, uint64_t key, unsigned holder)
