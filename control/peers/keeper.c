@@ -6,10 +6,12 @@
 
 #define MOST_LISTED ((size_t)1 << 26)
 #define ASKING_REST_NS (200 * NS_PER_MS)
+/* Beyond a round trip, how long it waits for a round to begin before it asks again. */
+#define PATIENCE_NS (500 * NS_PER_MS)
 
 struct holder_state {
 	uint64_t incarnation;
-	uint64_t ask_from_ns;
+	uint64_t ask_from_ns, ask_again_ns;
 	uint32_t sequence;
 	bool is_whole; /* Nothing has been missed or refused since its round began. */
 	bool is_kept;  /* As of the last view. */
@@ -21,6 +23,7 @@ bool keeper_init(struct peers *peers, struct error *error)
 	struct forwarder *forwarder = &peers->node->forwarder;
 	size_t holders = 0;
 
+	peers->keeper.next_ask_ns = NEVER_NS;
 	if (!forwarder->terms.directory)
 		return true;
 	for (unsigned node = 0; node < chart->count; node++)
@@ -64,18 +67,28 @@ static void forget(struct peers *peers, unsigned holder)
 	peers->keeper.holders[holder].is_whole = false;
 }
 
+static void await_round(struct peers *peers, unsigned holder)
+{
+	uint64_t due_ns = peers->node->now_ns + PATIENCE_NS +
+	                  2 * NS_PER_US * peers_view(peers)->paths->longest_us;
+
+	peers->keeper.holders[holder].ask_again_ns = due_ns;
+	peers->keeper.next_ask_ns = RTE_MIN(peers->keeper.next_ask_ns, due_ns);
+}
+
 static void ask_for_round(struct peers *peers, unsigned holder, const struct draft *surplus)
 {
 	const struct message message = draft_message(surplus, TOPIC_RECOUNT, holder);
 
 	peers->keeper.holders[holder].ask_from_ns = peers->node->now_ns + ASKING_REST_NS;
+	await_round(peers, holder);
 	post_send(peers, &message);
 }
 
+static const struct draft nothing;
+
 void keeper_follow_view(struct peers *peers)
 {
-	static const struct draft nothing;
-
 	for (unsigned node = 0; peers->keeper.holders && node < peers->seal.count; node++) {
 		struct holder_state *holder = &peers->keeper.holders[node];
 		bool is_kept = keeper_keeps(peers, peers->self, node);
@@ -86,8 +99,30 @@ void keeper_follow_view(struct peers *peers)
 		/* The holder may never have seen this node stop keeping it. */
 		if (is_kept && !holder->is_kept && holder->incarnation && !holder->is_whole)
 			ask_for_round(peers, node, &nothing);
+		/* Its first round may have come before this node knew of it. */
+		if (is_kept && !holder->is_whole && holder->ask_again_ns <= peers->node->now_ns)
+			await_round(peers, node);
 		holder->is_kept = is_kept;
 	}
+}
+
+uint64_t keeper_tick(struct peers *peers)
+{
+	struct keeper *keeper = &peers->keeper;
+
+	if (peers->node->now_ns < keeper->next_ask_ns)
+		return keeper->next_ask_ns;
+	keeper->next_ask_ns = NEVER_NS;
+	for (unsigned node = 0; node < peers->seal.count; node++) {
+		const struct holder_state *holder = &keeper->holders[node];
+
+		if (!holder->is_kept || holder->is_whole)
+			continue;
+		if (holder->ask_again_ns <= peers->node->now_ns)
+			ask_for_round(peers, node, &nothing);
+		keeper->next_ask_ns = RTE_MIN(keeper->next_ask_ns, holder->ask_again_ns);
+	}
+	return keeper->next_ask_ns;
 }
 
 /* A second copy is not listed, and goes into `surplus`. */
@@ -137,4 +172,6 @@ void keeper_on_notices(struct peers *peers, struct message *message)
 	if (surplus.size > 0 || (!holder->is_whole && !(flags & NOTICES_IN_ROUND) &&
 	                         peers->node->now_ns >= holder->ask_from_ns))
 		ask_for_round(peers, node, &surplus);
+	else if (!holder->is_whole)
+		await_round(peers, node);
 }

@@ -10,8 +10,9 @@
 struct peers;
 
 struct keeper {
-	struct holder_state
-		*holders; /* One for each node. NULL if the scheme keeps no directory. */
+	/* One for each node. NULL if the scheme keeps no directory. */
+	struct holder_state *holders;
+	uint64_t next_ask_ns;
 };
 
 bool keeper_init(struct peers *peers, struct error *error);
@@ -22,3 +23,5 @@ bool keeper_keeps(const struct peers *peers, unsigned keeper, unsigned holder);
 
 void keeper_follow_view(struct peers *peers);
 void keeper_on_notices(struct peers *peers, struct message *message);
+/* Asks again for the rounds that have not come. Returns when to call again. */
+uint64_t keeper_tick(struct peers *peers);

@@ -8,6 +8,8 @@
 #define GATHER_NS (2 * NS_PER_MS)
 /* The node, its incarnation, version, charter and verdict. Its denials follow. */
 #define STATEMENT_HEAD_SIZE (2 + 6 + 4 + 4 + 4)
+/* An incarnation is a date in seconds, and then these. */
+#define CHANCE_BITS 16
 
 static const struct chart_node *chart_of(const struct peers *peers, unsigned node)
 {
@@ -52,13 +54,30 @@ static struct statement next_statement(const struct peers *peers)
 	return statement;
 }
 
+/*
+ * One of the next second's incarnations, by chance. So a node whose clock repeats itself does not
+ * repeat an incarnation, and nor can a recording lead it back into one.
+ */
+static uint64_t incarnation_after(const struct peers *peers, uint64_t second)
+{
+	const struct hash_key *secret = &peers->node->forwarder.key;
+	const uint64_t input[] = {secret->root, secret->word, second};
+	uint8_t digest[DIGEST_SIZE];
+
+	packet_digest((const uint8_t *)input, sizeof(input), digest);
+	return (second + 1) << CHANCE_BITS | tlv_get_big_endian(digest, CHANCE_BITS / 8);
+}
+
 void liveness_init(struct peers *peers, uint32_t charter, bool is_steady)
 {
 	const struct network *network = peers->atlas->network;
 	unsigned neighbours = chart_of(peers, peers->self)->neighbour_count;
 	struct liveness *liveness = &peers->liveness;
+	uint64_t date_ms = node_unix_ms(peers->node);
+	/* Steady nodes never hear each other's, so all take the same. */
 	const struct statement first = {
-		.incarnation = peers->seal.contacts[peers->self].incarnation, .charter = charter};
+		.incarnation = is_steady ? date_ms : incarnation_after(peers, date_ms / 1000),
+		.charter = charter};
 
 	*liveness = (struct liveness){
 		.statements = heap_zeroed(network->router_count * sizeof(struct statement)),
@@ -122,7 +141,7 @@ static void outlive(struct peers *peers, uint64_t incarnation)
 {
 	struct statement statement = next_statement(peers);
 
-	statement.incarnation = incarnation + 1;
+	statement.incarnation = incarnation_after(peers, incarnation >> CHANCE_BITS);
 	record(peers, peers->self, &statement);
 }
 
@@ -201,7 +220,8 @@ void liveness_on_refused(struct peers *peers, const struct face *face, enum seal
 
 	if (neighbour && (verdict == SEAL_FORGED || verdict == SEAL_FOREIGN))
 		neighbour->complaint = verdict;
-	if (!neighbour || verdict != SEAL_STRANGER)
+	/* An answer to another node's heartbeat would give the neighbour a false past. */
+	if (!neighbour || verdict != SEAL_STRANGER || postmark->from != face->peer - 1U)
 		return;
 	if (postmark->to_incarnation > peers->seal.contacts[peers->self].incarnation)
 		outlive(peers, postmark->to_incarnation);

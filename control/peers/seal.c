@@ -146,6 +146,7 @@ enum seal_verdict seal_open(struct seal *seal, const struct packet *data, struct
 		return SEAL_FOREIGN;
 	struct contact *contact = &seal->contacts[message->peer];
 
+	postmark->from = message->peer;
 	postmark->from_incarnation = message_take(&header, 6);
 	postmark->to_incarnation = message_take(&header, 6);
 	if (to != seal->self || message->peer == seal->self)

@@ -2,8 +2,8 @@
  * Makes a message a Data packet signed with the network's key, and checks those that come. Control
  * thread only.
  *
- * Each start of a node is an incarnation, numbered by the date. A message names its sender's and
- * its receiver's, and has a sequence number, so it is good once, for one node, until either
+ * Each start of a node is an incarnation, numbered above the last. A message names its sender's
+ * and its receiver's, and has a sequence number, so it is good once, for one node, until either
  * restarts. No clocks need agree.
  */
 #pragma once
@@ -57,6 +57,7 @@ enum seal_verdict {
 /* Of an authentic message. */
 struct postmark {
 	uint64_t from_incarnation, to_incarnation;
+	unsigned from;
 };
 
 /* Nothing changes unless it is good. The message and the postmark are also set for a stranger. */
