@@ -14,6 +14,7 @@ struct conditions {
 	double loss;
 	bool has_mixed_sizes;
 	enum eviction eviction;
+	bool has_failures;
 };
 
 /* Periods and notices are made short, so that what follows from them is under test too. */
@@ -31,6 +32,10 @@ static void name_with_haste(char *text, size_t room, const struct scheme *scheme
 
 static void open_under(const struct scheme *scheme, struct conditions conditions)
 {
+	static const struct failure failures[] = {
+		{FAIL_LEADER, {1}, 300 * NS_PER_MS, 2300 * NS_PER_MS},
+		{FAIL_LINK, {4, 5}, 600 * NS_PER_MS, 2600 * NS_PER_MS},
+		{FAIL_ROUTER, {7}, 900 * NS_PER_MS, 950 * NS_PER_MS}};
 	struct random random = {conditions.eviction};
 	char choice[128];
 	char links[512];
@@ -50,6 +55,11 @@ static void open_under(const struct scheme *scheme, struct conditions conditions
 
 	sandbox_draw_ring(links, sizeof(links), ROUTERS, &random);
 	name_with_haste(choice, sizeof(choice), scheme);
+	if (conditions.has_failures) {
+		plan.scenario.failures = failures;
+		plan.scenario.failure_count = RTE_DIM(failures);
+		plan.scenario.retries = 30;
+	}
 	plan.workload.catalog = 100;
 	plan.workload.rate = 400;
 	plan.workload.warmup = 0;
@@ -63,10 +73,8 @@ static void open_under(const struct scheme *scheme, struct conditions conditions
 }
 
 /* The lab's consumers check every byte that they are given. */
-static void assert_behaves(const struct scheme *scheme, struct conditions conditions)
+static void assert_answers_all(void)
 {
-	open_under(scheme, conditions);
-
 	const struct outcome *outcome = &sandbox.world->outcome;
 
 	while (consumers_next_ns(&sandbox.world->consumers) != NEVER_NS) {
@@ -76,23 +84,52 @@ static void assert_behaves(const struct scheme *scheme, struct conditions condit
 	sandbox_wait_ms(sandbox.scenario.lifetime_ms + STEP_MS);
 	assert_int_equal(outcome->requests, REQUESTS);
 	assert_int_equal(outcome->unanswered, 0);
-	assert_int_equal(outcome->hits > 0, strcmp(scheme->name, "none") != 0);
 	assert_no_loop();
-	assert_in_range(sandbox.longest_trip, 1, ROUTERS - 1);
 	assert_at_rest();
+}
+
+static void assert_behaves(const struct scheme *scheme, struct conditions conditions)
+{
+	open_under(scheme, conditions);
+	assert_answers_all();
+	assert_int_equal(sandbox.world->outcome.hits > 0, strcmp(scheme->name, "none") != 0);
+	if (conditions.has_failures)
+		return;
+	assert_in_range(sandbox.longest_trip, 1, ROUTERS - 1);
 	if (conditions.loss == 0) {
 		assert_int_equal(sandbox_count(EVERY_ROUTER, COUNT_DROP_LOOP), 0);
 		assert_int_equal(sandbox_count(EVERY_ROUTER, COUNT_DETOUR_TIMEOUTS), 0);
 	}
 }
 
+/* Every third router starts again, each with another of the schemes that follow in the list. */
+static void assert_gets_on_with_others(const struct scheme *scheme)
+{
+	const struct scheme *const *other = schemes;
+
+	while (*other != scheme)
+		other++;
+	open_under(scheme, (struct conditions){0});
+	for (unsigned i = 0; i < ROUTERS; i += 3) {
+		other = other[1] ? other + 1 : schemes;
+		sandbox.scenario.scheme = scheme_choose(*other);
+		router_stop(&sandbox.world->routers[i]);
+		assert_true(router_start(&sandbox.world->routers[i]));
+	}
+	assert_answers_all();
+	assert_true(view_cooperates(sandbox_view(1), 2));
+	assert_false(view_cooperates(sandbox_view(1), 3));
+}
+
 static void answers_rightly_within_its_bounds(void **state)
 {
 	assert_behaves(*state, (struct conditions){0});
-	assert_behaves(*state, (struct conditions){.loss = 0.03});
+	assert_behaves(*state, (struct conditions){.loss = 0.03, .has_failures = true});
 	for (unsigned eviction = 0; eviction < EVICTIONS; eviction++)
-		assert_behaves(*state,
-		               (struct conditions){eviction % 2 ? 0.03 : 0, true, eviction});
+		assert_behaves(*state, (struct conditions){.loss = eviction % 2 ? 0.03 : 0,
+		                                           .has_mixed_sizes = true,
+		                                           .eviction = eviction});
+	assert_gets_on_with_others(*state);
 }
 
 int main(void)
