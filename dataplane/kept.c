@@ -67,14 +67,20 @@ static bool another_waits(const struct worker *worker, const struct pit_entry *e
 	return false;
 }
 
-bool kept_try_best_hop(struct worker *worker, struct kept *kept)
+static struct face *best_hop(struct worker *worker, const struct kept *kept)
 {
 	const struct request request = {&kept->interest, &far_downstream, NULL, {0}};
 	struct choice choice;
 
-	if (strategy_choose(worker, &request, &choice) != CHOICE_SEND)
+	return strategy_choose(worker, &request, &choice) == CHOICE_SEND ? choice.faces[0] : NULL;
+}
+
+bool kept_try_best_hop(struct worker *worker, struct kept *kept)
+{
+	struct face *best = best_hop(worker, kept);
+
+	if (!best)
 		return false;
-	struct face *best = choice.faces[0];
 	const struct pit_out *out = pit_find_out(&worker->pit, kept->entry, best->id);
 
 	/* The way may lead back through a router that has seen the old nonce. */
@@ -85,13 +91,20 @@ bool kept_try_best_hop(struct worker *worker, struct kept *kept)
 
 void kept_reroute(struct worker *worker, struct pit_entry *entry)
 {
-	const struct pit_out *out = pit_first_out(entry);
+	struct pit_out *out = pit_first_out(entry);
 	const struct face *asked = out ? face_get(&worker->forwarder->faces, out->face) : NULL;
 	struct kept kept;
 
 	if (!asked || !asked->peer || entry->marks & MARK_DIRECTED || has_expired(worker, entry))
 		return;
 	kept_parse(worker, entry, &kept);
+	/* What went another way is taken for lost, or it would hold back Interests once that way is
+	 * mended. Its Data is still welcome. */
+	for (const struct face *best = best_hop(worker, &kept); best && out;
+	     out = pit_next_out(&worker->pit, out))
+		if (out->face != best->id &&
+		    strategy_for(worker, &kept.interest.name) == STRATEGY_BEST_ROUTE)
+			out->expiry_ns = RTE_MIN(out->expiry_ns, worker->now_ns);
 	worker_count(worker, COUNT_REROUTED, kept_try_best_hop(worker, &kept));
 }
 

@@ -111,22 +111,38 @@ static void communities_recover_from_loss_and_restarts(void **state __rte_unused
  * One thing fails at a time, and never a consumer's router or an origin's, so every request has a
  * path. No consumer asks twice.
  */
-static void a_request_that_has_a_path_is_answered_at_the_first_asking(void **state __rte_unused)
+static void assert_answers_at_first_asking(uint64_t seed)
 {
 	struct trial trial;
 
-	for (uint64_t seed = first_seed; seed < first_seed + seed_count; seed++) {
-		draw_trial(&trial, seed, 17);
-		for (unsigned i = 0; i < 4; i++) {
-			unsigned router = 1 + 2 * draw(&trial, ROUTERS / 2);
+	draw_trial(&trial, seed, 17);
+	for (unsigned i = 0; i < 4; i++) {
+		unsigned router = 1 + 2 * draw(&trial, ROUTERS / 2);
 
-			trial.plan.core |= ROUTER(router);
-			add_failure(&trial, i % 2 ? FAIL_LINK : FAIL_ROUTER, router,
-			            1000 + 4000 * i, 2 * SILENCE_MS);
-		}
-		sandbox_open(&trial.plan);
-		assert_recovers();
+		trial.plan.core |= ROUTER(router);
+		add_failure(&trial, i % 2 ? FAIL_LINK : FAIL_ROUTER, router, 1000 + 4000 * i,
+		            2 * SILENCE_MS);
 	}
+	sandbox_open(&trial.plan);
+	assert_recovers();
+}
+
+static void a_request_that_has_a_path_is_answered_at_the_first_asking(void **state __rte_unused)
+{
+	for (uint64_t seed = first_seed; seed < first_seed + seed_count; seed++)
+		assert_answers_at_first_asking(seed);
+}
+
+/*
+ * In these, a detour ends with every next hop waiting too; a new next hop refuses before it has
+ * followed the change; and a link is mended while an Interest that it lost is still pending.
+ */
+static void a_request_is_answered_while_routes_move(void **state __rte_unused)
+{
+	static const uint64_t seeds[] = {51, 61, 109, 1530, 1758};
+
+	for (size_t i = 0; i < RTE_DIM(seeds); i++)
+		assert_answers_at_first_asking(seeds[i]);
 }
 
 static uint32_t one_side;
@@ -189,6 +205,7 @@ int main(int argc, char **argv)
 	const struct CMUnitTest tests[] = {
 		SANDBOX_TEST(communities_recover_from_loss_and_restarts),
 		SANDBOX_TEST(a_request_that_has_a_path_is_answered_at_the_first_asking),
+		SANDBOX_TEST(a_request_is_answered_while_routes_move),
 		SANDBOX_TEST(a_parted_community_has_two_leaders_and_then_one_again),
 		SANDBOX_TEST(the_same_seed_gives_the_same_trace),
 	};
