@@ -61,10 +61,13 @@ static void count_signalling(struct outcome *outcome, const uint8_t *frame, size
 static bool cross_link(struct world *world, const struct end *to, const uint8_t *frame, size_t size)
 {
 	struct outcome *outcome = &world->outcome;
+	/* The CRC reads whole words, and a frame may start anywhere. */
+	uint64_t words[TRACED_BYTES / sizeof(uint64_t)];
+	size_t traced = RTE_MIN(size, sizeof(words));
 
 	outcome->trace = mix64(outcome->trace ^ world->now_ns) ^
 	                 (uint64_t)(to - world->ends) << 48 ^ size << 32 ^
-	                 rte_hash_crc(frame, RTE_MIN(size, (size_t)TRACED_BYTES), 0);
+	                 rte_hash_crc(memcpy(words, frame, traced), traced, 0);
 	if (world->is_measuring) {
 		outcome->messages++;
 		outcome->bytes += size;
