@@ -76,8 +76,9 @@ unsigned directory_find(const struct directory *directory, const struct view *vi
 	return nearest;
 }
 
-static void erase(struct directory *directory, uint64_t *entry)
+static void erase(struct directory *directory, size_t place)
 {
+	uint64_t *entry = &directory->entries[place];
 	struct directory_holder *holder = &directory->holders[holder_of(*entry)];
 
 	holder->listed--;
@@ -125,7 +126,7 @@ void directory_remove(struct directory *directory, uint64_t key, unsigned holder
 	uint64_t *entry = place_for(directory, key, holder);
 
 	if (entry && *entry)
-		erase(directory, entry);
+		erase(directory, entry - directory->entries);
 }
 
 void directory_begin_round(struct directory *directory, unsigned holder)
@@ -146,5 +147,5 @@ void directory_end_round(struct directory *directory, unsigned holder)
 	for (size_t i = 0; state->listed > state->confirmed && i < entry_count(directory); i++)
 		if (holder_of(directory->entries[i]) == holder &&
 		    !is_confirmed(directory, directory->entries[i]))
-			erase(directory, &directory->entries[i]);
+			erase(directory, i);
 }

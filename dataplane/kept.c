@@ -89,13 +89,29 @@ bool kept_try_best_hop(struct worker *worker, struct kept *kept)
 	       send_to(worker, kept, best, (uint32_t)random_next(&worker->random));
 }
 
+static bool follows_the_network(const struct worker *worker, struct pit_entry *entry)
+{
+	const struct pit_out *out = pit_first_out(entry);
+	const struct face *asked = out ? face_get(&worker->forwarder->faces, out->face) : NULL;
+
+	return asked && asked->peer && !(entry->marks & MARK_DIRECTED);
+}
+
+/* As control/peers/routes.c marks it. Once it has settled, kept_reroute sees every entry. */
+static bool route_is_moving(const struct worker *worker, const struct kept *kept)
+{
+	const struct fib *origins = worker->station.view->origins;
+	const struct fib_entry *origin = origins ? fib_match(origins, &kept->interest.name) : NULL;
+
+	return origin && origin->hop_count > 1;
+}
+
 void kept_reroute(struct worker *worker, struct pit_entry *entry)
 {
 	struct pit_out *out = pit_first_out(entry);
-	const struct face *asked = out ? face_get(&worker->forwarder->faces, out->face) : NULL;
 	struct kept kept;
 
-	if (!asked || !asked->peer || entry->marks & MARK_DIRECTED || has_expired(worker, entry))
+	if (!follows_the_network(worker, entry) || has_expired(worker, entry))
 		return;
 	kept_parse(worker, entry, &kept);
 	/* What went another way is taken for lost, or it would hold back Interests once that way is
@@ -128,6 +144,8 @@ void kept_nack(struct worker *worker, struct kept *kept, struct pit_in *in, uint
 
 void kept_refuse(struct worker *worker, struct kept *kept, uint8_t reason)
 {
+	if (follows_the_network(worker, kept->entry) && route_is_moving(worker, kept))
+		return;
 	for (struct pit_in *in = pit_first_in(kept->entry); in; in = pit_next_in(&worker->pit, in))
 		kept_nack(worker, kept, in, reason);
 	give_up_entry(worker, kept->entry);

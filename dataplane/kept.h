@@ -28,5 +28,8 @@ void kept_reroute(struct worker *worker, struct pit_entry *entry);
 
 /* Nacks one face, which then waits no more. */
 void kept_nack(struct worker *worker, struct kept *kept, struct pit_in *in, uint8_t reason);
-/* Nacks every face, and ends the entry. */
+/*
+ * Nacks every face, and ends the entry. But while its route moves, peers may refuse only because
+ * they have yet to follow, and it waits to be rerouted.
+ */
 void kept_refuse(struct worker *worker, struct kept *kept, uint8_t reason);

@@ -46,7 +46,8 @@ bool routes_init(struct peers *peers, const uint32_t *faces, struct error *error
 			                               .origin = &network->origins[i],
 			                               .origin_face = faces[i]};
 	qsort(routes->prefixes, count, sizeof(*routes->prefixes), compare_prefixes);
-	return fib_init(&routes->origins, count + 1, &forwarder->key, &forwarder->rcu) ||
+	/* Every entry may be replaced at once, while workers still read the old. */
+	return fib_init(&routes->origins, 2 * count + 1, &forwarder->key, &forwarder->rcu) ||
 	       fail(error, "not enough memory for the network's %zu prefixes", count);
 }
 
@@ -103,6 +104,14 @@ static void drop_old_route(struct node *node, struct served_prefix *prefix)
 	prefix->old_face = 0;
 }
 
+/* Workers know a route that is moving by a second number after its origin's router. */
+static void publish_origin(struct routes *routes, const struct served_prefix *prefix)
+{
+	const uint32_t numbers[] = {prefix->chosen->origin->router, prefix->old_face};
+
+	fib_set(&routes->origins, prefix->name, numbers, prefix->old_face ? 2 : 1);
+}
+
 static bool route_prefix(struct peers *peers, struct served_prefix *prefix,
                          const struct served_prefix *end, struct error *error)
 {
@@ -122,8 +131,6 @@ static bool route_prefix(struct peers *peers, struct served_prefix *prefix,
 
 	if (best == prefix->chosen && face == prefix->face && cost == prefix->cost)
 		return true;
-	if (best != prefix->chosen)
-		fib_set(&peers->routes.origins, prefix->name, &router, 1);
 	if (prefix->chosen && face != prefix->face) {
 		uint32_t old_face = prefix->face;
 
@@ -136,6 +143,7 @@ static bool route_prefix(struct peers *peers, struct served_prefix *prefix,
 	prefix->chosen = best;
 	prefix->face = face;
 	prefix->cost = cost;
+	publish_origin(&peers->routes, prefix);
 	return put_route(peers->node, prefix->name, face, cost, error) &&
 	       put_route(peers->node, prefix->name, prefix->old_face, cost + 1, error);
 }
@@ -162,8 +170,12 @@ uint64_t routes_tick(struct peers *peers)
 		return peers->node->now_ns + NS_PER_MS;
 	if (peers->node->now_ns < routes->settle_ns)
 		return routes->settle_ns;
-	for (size_t i = 0; i < routes->prefix_count; i++)
-		drop_old_route(peers->node, &routes->prefixes[i]);
+	for (size_t i = 0; i < routes->prefix_count; i++) {
+		if (routes->prefixes[i].old_face) {
+			drop_old_route(peers->node, &routes->prefixes[i]);
+			publish_origin(routes, &routes->prefixes[i]);
+		}
+	}
 	pit_pass_start(peers->node, &routes->pass, kept_reroute);
 	routes->settle_ns = NEVER_NS;
 	return NEVER_NS;

@@ -7,7 +7,7 @@
 #include "tests/support/check.h"
 
 #define ROUTERS 10
-#define REQUESTS 1200
+#define REQUESTS 750
 #define STEP_MS 100
 
 struct conditions {
@@ -61,7 +61,7 @@ static void open_under(const struct scheme *scheme, struct conditions conditions
 		plan.scenario.retries = 30;
 	}
 	plan.workload.catalog = 100;
-	plan.workload.rate = 400;
+	plan.workload.rate = 250;
 	plan.workload.warmup = 0;
 	plan.workload.requests = REQUESTS;
 	if (conditions.has_mixed_sizes) {

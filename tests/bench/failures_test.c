@@ -135,11 +135,12 @@ static void a_request_that_has_a_path_is_answered_at_the_first_asking(void **sta
 
 /*
  * In these, a detour ends with every next hop waiting too; a new next hop refuses before it has
- * followed the change; and a link is mended while an Interest that it lost is still pending.
+ * followed the change; a link is mended while an Interest that it lost is still pending; and both
+ * the old next hop and the new refuse.
  */
 static void a_request_is_answered_while_routes_move(void **state __rte_unused)
 {
-	static const uint64_t seeds[] = {51, 61, 109, 1530, 1758};
+	static const uint64_t seeds[] = {51, 61, 109, 1530, 1758, 2234, 2481};
 
 	for (size_t i = 0; i < RTE_DIM(seeds); i++)
 		assert_answers_at_first_asking(seeds[i]);

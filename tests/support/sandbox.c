@@ -182,7 +182,8 @@ void sandbox_open(const struct sandbox_plan *plan)
 	scenario->failures = sandbox.failures;
 	sandbox.world = world_create(scenario, PIT_ENTRIES, &error);
 	if (!sandbox.world)
-		fail_msg("%s", error.text);
+		print_error("%s\n", error.text);
+	assert_non_null(sandbox.world);
 	sandbox.world->watcher = watch;
 	sandbox.world->host = sandbox.keeps_frames ? host : NULL;
 }
