@@ -45,7 +45,8 @@ struct chart_node {
 	uint16_t rank; /* In its community. Of the members alive, the lowest leads. */
 	/* By hops, in the graph that has consumers and origins too; from 0 to 1. */
 	float betweenness;
-	bool is_edge; /* It has consumers. */
+	uint32_t origin_delay_us; /* One way, to the nearest of its own origins. */
+	bool is_edge;             /* It has consumers. */
 };
 
 /* The network with every link up. */

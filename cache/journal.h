@@ -1,6 +1,7 @@
 /*
- * What has entered and left one worker's store, on its way to the control thread: a ring with one
- * writer and one reader. When it is full, changes are lost, and the reader is told that some were.
+ * What has entered and left one worker's store, or what its scheme has sampled, on its way to the
+ * control thread: a ring with one writer and one reader. When it is full, words are lost, and the
+ * reader is told that some were.
  */
 #pragma once
 
@@ -9,7 +10,7 @@
 #include "lookup/base/memory.h"
 
 struct journal {
-	struct rte_ring *ring; /* NULL if the scheme keeps no directory. */
+	struct rte_ring *ring; /* NULL if the scheme has no use for it. */
 	uint64_t lost;
 	/* The worker sets it as it calls the control thread, which clears it when it stops looking.
 	 */

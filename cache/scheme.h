@@ -73,12 +73,20 @@ enum directory_kind {
 	DIRECTORY_AT_EDGES,  /* Of the whole network. */
 };
 
+/* A planner places copies (control/plan). */
+struct plan_terms {
+	double period_s; /* 0 for no planner. */
+	double origin_price_ms, hysteresis;
+};
+
 /* What a scheme asks of the node around it. */
 struct terms {
 	double period_s;     /* Workers count requests only if this is above 0. */
 	bool counts_objects; /* An object's segments share one key. */
+	bool has_frequencies;
 	struct grouping grouping;
 	struct census_terms census;
+	struct plan_terms plan;
 	enum directory_kind directory;
 	double notice_ms; /* How long a change to the store may wait for others before it is told.
 	                   */
@@ -102,6 +110,11 @@ struct scheme {
 	size_t slate_record_size; /* 0 for no slate. */
 	void (*on_start)(struct station *station);
 
+	/*
+	 * A consumer's Interest that stands for `weight` of them. Every one is shown, up to
+	 * HOT_SAMPLES_PER_SECOND. Returns a word for the journal, or 0.
+	 */
+	uint64_t (*on_sample)(const struct visit *visit, uint64_t weight);
 	/* An Interest that the store answers; the notes go with the Data. */
 	void (*on_hit)(struct station *station, const struct visit *visit);
 	/* An Interest that is about to be sent on. */

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "cache/directory.h"
+#include "cache/frequency.h"
 #include "cache/notes.h"
 #include "cache/scores.h"
 #include "cache/slate.h"
@@ -32,6 +33,8 @@ struct act {
 	 */
 	uint16_t node_count;
 	uint16_t nodes[MAX_ACT_NODES];
+	struct stored *victim;     /* For Data that is stored: what leaves first, in place of the
+	                              policy's choice. */
 	bool gives_up;             /* After a hit, the Data leaves the store. */
 	struct notes_writer notes; /* For whatever is sent next. */
 };
@@ -39,10 +42,11 @@ struct act {
 struct station {
 	void *state; /* The scheme's own, of its state_size. */
 	const double *settings;
-	const struct store *store;
-	uint64_t capacity; /* Of the whole node, in entries. */
+	struct store *store; /* A hook may look at it and touch entries, and no more. */
+	uint64_t capacity;   /* Of the whole node, in entries. */
 	struct random *random;
 	struct slate slate;
+	struct frequencies frequencies; /* Of every Interest here, by `local_hash`. */
 	uint64_t now_ns;
 	/* These are published by the control thread, and must not be kept past the hook. */
 	const struct view *view;
@@ -54,10 +58,13 @@ struct station {
 
 /* Only `key` and `size` are set for a scheme that does not cooperate. */
 struct visit {
-	uint32_t key;  /* The popularity_key by which the scheme counts. */
-	uint16_t size; /* Of Data. */
-	uint16_t from; /* The peer that sent it, or NO_NODE. */
-	uint64_t hash; /* name_stable_hash */
+	uint32_t key;        /* The popularity_key by which the scheme counts. */
+	uint16_t size;       /* Of Data. */
+	uint16_t from;       /* The peer that sent it, or NO_NODE. */
+	uint64_t hash;       /* name_stable_hash */
+	uint64_t local_hash; /* As a stored entry's `hash`. */
+	struct name name;    /* The key: an Interest's name less its digest, or what Data would be
+	                        stored under. */
 	struct notes notes;
 	/* What the scheme keeps from an Interest until its Data. It starts zeroed. */
 	union pit_memo *memo;

@@ -202,6 +202,13 @@ static struct stored *take_victim(struct store *store, bool even_pinned)
 	return store_at(store, ref);
 }
 
+void store_evict_entry(struct store *store, struct stored *stored)
+{
+	detach(store, stored, true);
+	RELAXED_ADD(store->evictions, 1);
+	release(store, stored);
+}
+
 bool store_evict(struct store *store)
 {
 	struct stored *victim = take_victim(store, true);
@@ -301,12 +308,17 @@ bool store_lend(struct stored *stored, struct rte_mbuf *borrower)
 	return true;
 }
 
+unsigned store_peek(struct store *store, uint32_t *refs, unsigned count)
+{
+	if (unlikely(store->policy != NULL))
+		return store->policy->peek(store->policy_state, refs, count);
+	return recency_peek(&store->logs[false], refs, count);
+}
+
 unsigned store_victims(struct store *store, uint32_t *refs, unsigned insertions)
 {
 	if (store->entries + insertions <= store->max_entries &&
 	    store->bytes + insertions * LARGEST_BLOCK <= store->max_bytes)
 		return 0;
-	if (unlikely(store->policy != NULL))
-		return store->policy->peek(store->policy_state, refs, insertions);
-	return recency_peek(&store->logs[false], refs, insertions);
+	return store_peek(store, refs, insertions);
 }

@@ -85,6 +85,7 @@ struct stored *store_insert(struct store *store, const struct store_item *item);
 void store_erase(struct store *store, struct stored *stored);
 /* Evicts the policy's choice, the pinned last. Returns false if there is none. */
 bool store_evict(struct store *store);
+void store_evict_entry(struct store *store, struct stored *stored);
 void store_set_pinned(struct store *store, struct stored *stored, bool pinned);
 
 /*
@@ -93,6 +94,8 @@ void store_set_pinned(struct store *store, struct stored *stored, bool pinned);
  */
 bool store_lend(struct stored *stored, struct rte_mbuf *borrower);
 
+/* Gives up to `count` unpinned entries that are next in line to leave, and returns how many. */
+unsigned store_peek(struct store *store, uint32_t *refs, unsigned count);
 /* For prefetching: gives what that many insertions are likely to evict, and returns how many. */
 unsigned store_victims(struct store *store, uint32_t *refs, unsigned insertions);
 
@@ -104,6 +107,11 @@ static inline struct stored *store_at(const struct store *store, uint32_t ref)
 static inline struct name stored_name(const struct stored *stored)
 {
 	return (struct name){stored->wire + stored->name_at, stored->name_size};
+}
+
+static inline struct name stored_key(const struct stored *stored)
+{
+	return (struct name){stored->wire + stored->name_at, stored->key_size};
 }
 
 static inline bool stored_has_key(const struct stored *stored, uint64_t hash, struct name key)

@@ -107,7 +107,7 @@ void afar_on_question(struct worker *worker, struct job *job)
 		return;
 	}
 	/* While a directory lists a stale copy, no other member is given a fresh one. */
-	if (stored && worker->journal.ring && !stored->pinned &&
+	if (stored && worker->forwarder->terms.directory && !stored->pinned &&
 	    interest->selectors & MUST_BE_FRESH && stored->fresh_until_ns <= worker->now_ns)
 		store_erase(&worker->store, stored);
 	if (interest->link.fields.envelope.kind == ENVELOPE_ASK)
@@ -123,7 +123,8 @@ static bool wants_offer(struct worker *worker, const struct job *job)
 	                                            .key_hash = data->name.key_hash,
 	                                            .size = data->name.size,
 	                                            .key_size = data->name.size}};
-	const struct visit visit = hooks_visit(worker, job, hashed_name_view(&data->name));
+	const struct visit visit =
+		hooks_visit(worker, job, hashed_name_view(&data->name), data->name.key_hash);
 
 	return worker->scheme->on_offer && RELAXED_LOAD(worker->forwarder->cache_admits) &&
 	       view_origin(worker->station.view, &data->name) != NO_NODE &&

@@ -126,7 +126,9 @@ static inline uint32_t count_key_of(const struct worker *worker, const struct jo
 		return 0;
 	if (!worker->cooperates)
 		return job->packet.link.fields.envelope.kind ? 0 : popularity_key(name->key_hash);
-	return job->face->peer ? 0 : hooks_key(worker, hashed_name_key(name), job->stable_hash);
+	return job->face->peer ? 0
+	                       : hooks_key(worker, hashed_name_key(name),
+	                                   name_stable_hash(hashed_name_key(name)));
 }
 
 static inline void wish_by_hash(struct worker *worker, struct job *job, const struct tally *tally,
@@ -135,8 +137,8 @@ static inline void wish_by_hash(struct worker *worker, struct job *job, const st
 	uint64_t hash = job->packet.name.key_hash;
 
 	wish(wishes, name_table_home(&worker->names, hash));
-	if (worker->cooperates)
-		job->stable_hash = name_stable_hash(hashed_name_key(&job->packet.name));
+	if (worker->station.frequencies.lines)
+		wish(wishes, frequency_line(&worker->station.frequencies, hash));
 	if (job->kind == PACKET_INTEREST) {
 		dead_nonces_wish(&worker->dead_nonces, hash, job->packet.nonce, worker->now_ns,
 		                 wishes);
@@ -166,7 +168,8 @@ static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, uns
 	return job - worker->jobs;
 }
 
-/* Shows the list of hot names as many of the burst's Interests as it has time for. */
+/* Shows the list of hot names, and the scheme, as many of the burst's Interests as it has time for.
+ */
 static void sample_interests(struct worker *worker, unsigned count, unsigned interests)
 {
 	struct hot_sample sample = hot_names_plan(&worker->hot, interests, worker->now_ns);
@@ -181,6 +184,8 @@ static void sample_interests(struct worker *worker, unsigned count, unsigned int
 			continue;
 		}
 		sample.count--;
+		if (worker->scheme->on_sample && !job->face->peer)
+			hooks_sample(worker, job, sample.weight);
 		if (name_scope(&job->packet.name) != SCOPE_LOCALHOST)
 			hot_names_count(&worker->hot, &job->packet.name, sample.weight,
 			                &worker->random, worker->now_ns);

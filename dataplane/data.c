@@ -141,7 +141,7 @@ static inline bool answers(struct worker *worker, const struct packet *data,
 static bool cooperation_admits(struct worker *worker, const struct job *job,
                                const struct stop *stop, struct pit_entry *entry)
 {
-	struct visit visit = hooks_visit(worker, job, stop->key);
+	struct visit visit = hooks_visit(worker, job, stop->key, stop->hash);
 	union pit_memo none = {0};
 
 	visit.memo = entry ? &entry->memo : &none;
@@ -188,6 +188,8 @@ static inline bool offer(struct worker *worker, const struct job *job, const str
 	wanted = wanted && (scheme_admits(worker, job, stop, entry) || older || item.pinned);
 	if (wanted && older)
 		store_erase(&worker->store, older);
+	else if (wanted && worker->station.act.victim)
+		store_evict_entry(&worker->store, worker->station.act.victim);
 	const struct stored *stored = wanted ? store_insert(&worker->store, &item) : NULL;
 
 	if (stored && worker->cooperates)

@@ -147,7 +147,8 @@ void detour_on_refusal(struct worker *worker, struct job *job)
 		worker_drop(worker, job->frame, COUNT_DROP_STRAY_NACK);
 		return;
 	}
-	struct visit visit = hooks_visit(worker, job, hashed_name_key(&nack->name));
+	struct visit visit =
+		hooks_visit(worker, job, hashed_name_key(&nack->name), nack->name.key_hash);
 
 	come_back(worker, entry, &visit);
 	rte_pktmbuf_free(job->frame);
@@ -156,7 +157,10 @@ void detour_on_refusal(struct worker *worker, struct job *job)
 void detour_time_out(struct worker *worker, struct pit_entry *entry)
 {
 	const struct name key = {pit_name(&worker->pit, entry), entry->key_size};
-	struct visit visit = {.hash = name_stable_hash(key), .from = NO_NODE};
+	struct visit visit = {.hash = name_stable_hash(key),
+	                      .local_hash = entry->hash,
+	                      .name = key,
+	                      .from = NO_NODE};
 
 	visit.key = hooks_key(worker, key, visit.hash);
 	worker_count(worker, COUNT_DETOUR_TIMEOUTS, 1);

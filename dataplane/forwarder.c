@@ -86,3 +86,12 @@ void forwarder_totals(const struct forwarder *forwarder, struct forwarder_totals
 		totals->cache_evictions += RELAXED_LOAD(worker->store.evictions);
 	}
 }
+
+uint64_t forwarder_cache_room(const struct forwarder *forwarder)
+{
+	uint64_t bytes = 0;
+
+	for (unsigned i = 0; i < forwarder->worker_count; i++)
+		bytes += forwarder->workers[i]->store.max_bytes;
+	return bytes;
+}

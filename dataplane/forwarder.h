@@ -71,6 +71,9 @@ struct forwarder_totals {
 
 void forwarder_totals(const struct forwarder *forwarder, struct forwarder_totals *totals);
 
+/* The most bytes of Data that its stores hold. */
+uint64_t forwarder_cache_room(const struct forwarder *forwarder);
+
 /* /localhost/nfd */
 static inline struct name management_prefix(void)
 {

@@ -7,6 +7,8 @@
 /* An offer passes through two control threads, which must keep up with it and with heartbeats. */
 #define OFFERS_PER_SECOND 2000
 #define OFFER_BURST_NS (50 * NS_PER_MS)
+/* The control thread reads samples when it next runs, and is called when this many wait. */
+#define SAMPLES_PER_CALL 512
 #define FEWEST_SLATE_RECORDS ((size_t)4096)
 #define MOST_SLATE_RECORDS ((size_t)1 << 20)
 #define LARGEST_JOURNAL ((size_t)1 << 17)
@@ -38,9 +40,7 @@ bool hooks_is_listed(const struct worker *worker, const struct stored *stored)
 {
 	struct hashed_name key;
 
-	return !stored->pinned &&
-	       name_hash(&worker->forwarder->key,
-	                 (struct name){stored_name(stored).bytes, stored->key_size}, &key) &&
+	return !stored->pinned && name_hash(&worker->forwarder->key, stored_key(stored), &key) &&
 	       view_origin(worker->station.view, &key) != NO_NODE;
 }
 
@@ -52,7 +52,7 @@ static void note_change(struct worker *worker, uint64_t stable_hash, bool is_pla
 
 void hooks_note_stored(struct worker *worker, const struct stored *stored)
 {
-	if (worker->journal.ring && hooks_is_listed(worker, stored))
+	if (worker->forwarder->terms.directory && hooks_is_listed(worker, stored))
 		note_change(worker, stored_stable_hash(stored), true);
 }
 
@@ -68,7 +68,7 @@ static void on_removal(void *context, const struct stored *stored, bool is_evict
 	                        ? worker->scheme->on_evict(station, hash)
 	                        : NO_NODE;
 
-	if (worker->journal.ring)
+	if (worker->forwarder->terms.directory)
 		note_change(worker, hash, false);
 	if (heir != NO_NODE && stored->key_size == stored->name_size &&
 	    hooks_is_listed(worker, stored))
@@ -102,6 +102,11 @@ bool hooks_start(struct worker *worker, const struct sizes *sizes, struct placem
 	worker_begin(worker, 0);
 	if (forwarder->terms.directory)
 		worker->journal.ring = make_journal_ring(worker->store.max_entries);
+	else if (scheme->on_sample)
+		worker->journal.ring = make_journal_ring(SAMPLES_PER_CALL);
+	if (forwarder->terms.has_frequencies &&
+	    !frequencies_init(&worker->station.frequencies, worker->store.max_entries, placement))
+		return false;
 	if (forwarder->terms.directory || scheme->on_evict) {
 		worker->store.observer = on_removal;
 		worker->store.context = worker;
@@ -117,15 +122,16 @@ bool hooks_start(struct worker *worker, const struct sizes *sizes, struct placem
 void hooks_stop(struct worker *worker)
 {
 	slate_free(&worker->station.slate);
+	frequencies_free(&worker->station.frequencies);
 	free(worker->station.state);
 	free(worker->journal.ring);
 }
 
-struct visit hooks_visit(struct worker *worker, const struct job *job, struct name key)
+struct visit hooks_visit(struct worker *worker, const struct job *job, struct name key,
+                         uint64_t local_hash)
 {
 	const struct lp_fields *fields = &job->packet.link.fields;
-	uint64_t hash =
-		key.size == job->packet.name.key_size ? job->stable_hash : name_stable_hash(key);
+	uint64_t hash = name_stable_hash(key);
 	unsigned neighbour = job->face && job->face->peer ? job->face->peer - 1 : NO_NODE;
 
 	hooks_clear_act(worker);
@@ -133,6 +139,8 @@ struct visit hooks_visit(struct worker *worker, const struct job *job, struct na
 	                      .size = (uint16_t)job->packet.link.payload_size,
 	                      .from = fields->envelope.kind ? fields->envelope.from : neighbour,
 	                      .hash = hash,
+	                      .local_hash = local_hash,
+	                      .name = key,
 	                      .notes = lp_notes(fields),
 	                      .origin = NO_NODE,
 	                      .is_off_path = fields->envelope.kind != ENVELOPE_NONE};
@@ -149,13 +157,25 @@ static bool must_keep_to_path(const struct packet *interest)
 struct visit hooks_visit_interest(struct worker *worker, const struct job *job)
 {
 	const struct view *view = worker->station.view;
-	struct visit visit = hooks_visit(worker, job, hashed_name_key(&job->packet.name));
+	struct visit visit = hooks_visit(worker, job, hashed_name_key(&job->packet.name),
+	                                 job->packet.name.key_hash);
 
 	visit.origin = (uint16_t)view_origin(view, &job->packet.name);
 	visit.is_first = visit.from == NO_NODE;
 	visit.is_alone =
 		visit.origin == NO_NODE || !view->is_agreed || must_keep_to_path(&job->packet);
 	return visit;
+}
+
+void hooks_sample(struct worker *worker, const struct job *job, uint64_t weight)
+{
+	const struct visit visit = hooks_visit_interest(worker, job);
+	uint64_t word = worker->scheme->on_sample(&visit, weight);
+
+	if (!word)
+		return;
+	journal_write(&worker->journal, word);
+	worker->calls_control |= rte_ring_count(worker->journal.ring) % SAMPLES_PER_CALL == 0;
 }
 
 void hooks_serve(struct worker *worker, struct job *job, struct stored *stored)

@@ -19,7 +19,8 @@ static inline uint32_t hooks_key(const struct worker *worker, struct name key, u
 }
 
 /* The visit of a packet that has just arrived, for `key`. It empties the station's act. */
-struct visit hooks_visit(struct worker *worker, const struct job *job, struct name key);
+struct visit hooks_visit(struct worker *worker, const struct job *job, struct name key,
+                         uint64_t local_hash);
 /* The same, for an Interest. */
 struct visit hooks_visit_interest(struct worker *worker, const struct job *job);
 
@@ -29,6 +30,7 @@ static inline void hooks_clear_act(struct worker *worker)
 
 	act->detour = DETOUR_NONE;
 	act->node_count = 0;
+	act->victim = NULL;
 	act->gives_up = false;
 	act->notes.size = 0;
 }
@@ -39,6 +41,9 @@ static inline void hooks_annotate(const struct worker *worker, struct lp_fields 
 	fields->notes = worker->station.act.notes.bytes;
 	fields->notes_size = (uint8_t)worker->station.act.notes.size;
 }
+
+/* Shows the scheme a consumer's Interest that stands for `weight` of them. */
+void hooks_sample(struct worker *worker, const struct job *job, uint64_t weight);
 
 /* Answers from the store, and takes the job's frame. */
 void hooks_serve(struct worker *worker, struct job *job, struct stored *stored);
@@ -52,5 +57,5 @@ void hooks_note_stored(struct worker *worker, const struct stored *stored);
 
 static inline uint64_t stored_stable_hash(const struct stored *stored)
 {
-	return name_stable_hash((struct name){stored_name(stored).bytes, stored->key_size});
+	return name_stable_hash(stored_key(stored));
 }

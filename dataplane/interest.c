@@ -387,6 +387,8 @@ void on_interest(struct worker *worker, struct job *job)
 		return;
 	}
 
+	if (worker->station.frequencies.lines)
+		frequency_count(&worker->station.frequencies, interest->name.key_hash);
 	if (job->count_key)
 		tally_count(RCU_READ(worker->tally), job->count_key);
 

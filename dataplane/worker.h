@@ -56,7 +56,7 @@ struct job {
 	bool needs_route;   /* It is an Interest for a name that the shard does not know. */
 	uint32_t stored[2]; /* Data that may have its name, or 0. */
 	struct fib_guess route;
-	uint64_t stable_hash; /* Of its key, under a scheme that cooperates. */
+
 	uint32_t count_key; /* For an Interest, what the tally knows it by; 0 if it is not counted.
 	                     */
 	struct packet packet;

@@ -44,8 +44,15 @@ static void chart_neighbours(const struct network *network, struct atlas_memory 
 		for (unsigned end = 0; end < 2; end++)
 			*next[ends[end]]++ = (struct neighbour_link){ends[!end], i};
 	}
-	for (size_t i = 0; i < network->origin_count; i++)
-		nodes[network->origins[i].router].degree++;
+	for (size_t i = 0; i < network->origin_count; i++) {
+		const struct origin *origin = &network->origins[i];
+		struct chart_node *node = &nodes[origin->router];
+		bool is_first = node->degree++ ==
+		                node->neighbour_count + network->routers[origin->router].consumers;
+
+		if (is_first || origin->delay_us < node->origin_delay_us)
+			node->origin_delay_us = origin->delay_us;
+	}
 }
 
 /* Both arrays start zeroed. */

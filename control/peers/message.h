@@ -17,6 +17,11 @@ enum topic {
 	TOPIC_SCORES,
 	TOPIC_RANKS_ANEW,
 	TOPIC_OFFER,
+	TOPIC_DEMAND,
+	TOPIC_MERGED_DEMAND,
+	TOPIC_PLAN_CHANGES,
+	TOPIC_PLAN_CHECK,
+	TOPIC_PLAN_VERSION,
 };
 
 /* `peer` is the sender of one that has come, and the receiver of one that goes. It borrows the

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "control/plan/planning.h"
 #include "dataplane/wire/build.h"
 
 static uint32_t charter_of(const struct scheme_choice *choice, const struct atlas *atlas)
@@ -32,6 +33,7 @@ static bool follow_view(struct peers *peers, struct error *error)
 {
 	notices_follow_view(peers);
 	keeper_follow_view(peers);
+	planning_follow_view(peers, peers->planning);
 	if (peers->node->driver.on_view)
 		peers->node->driver.on_view(peers->node->driver.context);
 	return routes_follow_view(peers, error);
@@ -54,6 +56,7 @@ bool peers_join(struct node *node, const struct peers_plan *plan, struct error *
 	liveness_init(peers, charter_of(&node->forwarder.scheme, plan->atlas), plan->is_steady);
 	census_init(peers);
 	notices_init(peers);
+	peers->planning = planning_create(peers);
 	if (node->forwarder.terms.census.kind)
 		periods_share(&node->periods, on_period, peers, node->now_ns, node_unix_ms(node));
 	if (!routes_init(peers, plan->origin_faces, error) || !keeper_init(peers, error))
@@ -71,6 +74,7 @@ void peers_leave(struct node *node)
 	views_withdraw(peers);
 	rcu_reclaim(&node->forwarder.rcu);
 	node->periods.observer = NULL;
+	planning_destroy(peers->planning);
 	keeper_free(&peers->keeper);
 	notices_free(&peers->notices);
 	census_free(&peers->census);
@@ -110,6 +114,9 @@ void peers_dispatch(struct peers *peers, struct message *message)
 		census_on_message(peers, message);
 	else if (message->topic == TOPIC_OFFER)
 		give_offer_to_workers(peers, message);
+	else if (message->topic >= TOPIC_DEMAND && message->topic <= TOPIC_PLAN_VERSION &&
+	         peers->planning)
+		planning_on_message(peers, peers->planning, message);
 }
 
 void peers_receive(struct peers *peers, const struct packet *data)
@@ -161,6 +168,8 @@ uint64_t peers_tick(struct peers *peers)
 	deadline_ns = RTE_MIN(deadline_ns, routes_tick(peers));
 	deadline_ns = RTE_MIN(deadline_ns, census_tick(peers));
 	deadline_ns = RTE_MIN(deadline_ns, notices_tick(peers));
+	if (peers->planning)
+		deadline_ns = RTE_MIN(deadline_ns, planning_tick(peers, peers->planning));
 	deadline_ns = RTE_MIN(deadline_ns, post_deadline(peers));
 	return RTE_MIN(deadline_ns, peers->views.due_ns);
 }

@@ -38,6 +38,7 @@ struct peers {
 	struct census census;
 	struct notices notices;
 	struct keeper keeper;
+	struct planning *planning; /* NULL if the scheme has no planner. */
 };
 
 /* Before the workers start. The node then owns its `peers`, even after a failure. */

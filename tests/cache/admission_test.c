@@ -93,7 +93,7 @@ static void pepc_is_the_default_and_has_the_settings_of_the_thesis(void **state 
 static void assert_decides(const char *name, const struct scores *scores, uint32_t id,
                            const char *expected)
 {
-	const struct store full = {.entries = 10, .max_entries = 10, .max_bytes = MIB};
+	struct store full = {.entries = 10, .max_entries = 10, .max_bytes = MIB};
 	const struct visit visit = {.key = key_of(id)};
 	struct scheme_choice choice = scheme_choose(scheme_find(name));
 	void *own = heap_zeroed(choice.scheme->state_size);
