@@ -139,9 +139,10 @@ struct face_record *links_open(struct daemon *daemon, const struct link_request 
 {
 	const struct link_request settled = port_faces_settle(daemon, request);
 	bool is_udp = !settled.port && settled.remote.transport == TRANSPORT_UDP;
+	const struct listener *listener =
+		is_udp ? settled.listener ?: listener_towards(daemon, &settled.remote) : NULL;
 
-	return open_face(daemon, &settled,
-	                 is_udp ? listener_towards(daemon, &settled.remote) : NULL, error);
+	return open_face(daemon, &settled, listener, error);
 }
 
 struct face_record *links_request(void *context, const struct face_request *wanted,

@@ -27,6 +27,7 @@ struct link_request {
 	struct address remote;
 	struct port *port;                 /* NULL leaves the choice to port_faces_settle. */
 	const struct udp_arrival *arrival; /* For an on-demand UDP face on a port. */
+	const struct listener *listener;   /* For UDP. NULL leaves the choice to the kernel. */
 	uint16_t vlan;                     /* For ether://; 0 for none. */
 	unsigned mtu;                      /* 0 for the link's. */
 	enum persistency persistency;
