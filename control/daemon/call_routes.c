@@ -135,7 +135,10 @@ static bool read_route(struct call *call, struct filter *filter, struct error *e
 {
 	return call_required(call, "prefix", error) && call_required(call, "face", error) &&
 	       read_filter(call, filter, error) &&
-	       (config_check_prefix(filter->prefix, error) || fail_at(error, "prefix"));
+	       (config_check_prefix(filter->prefix, error) || fail_at(error, "prefix")) &&
+	       (filter->origin != ORIGIN_NETWORK ||
+	        fail(error, "origin: the network file makes these routes; change it there, or add "
+	                    "a cheaper route of another origin"));
 }
 
 bool call_route_add(struct call *call, struct error *error)
@@ -181,6 +184,8 @@ static bool refuse_removal(struct call *call, struct filter *wanted, struct erro
 
 	while (other && other->terms.face != wanted->face)
 		other = other->next;
+	if (other && other->terms.origin == ORIGIN_NETWORK)
+		return fail(error, "the network file makes that route; change it there");
 	if (!other)
 		return fail(error, "%s has no route to face %u; see `larder route list`",
 		            QUOTE(call_text(call, "prefix")), wanted->face->face->id);
