@@ -92,7 +92,7 @@ static uint64_t read_response(const struct packet *data, struct error *error)
 	return code;
 }
 
-static bool register_prefix(struct uplink *uplink, struct name prefix, struct error *error)
+bool producer_register(struct uplink *uplink, struct name prefix, struct error *error)
 {
 	struct tlv_writer name = {0};
 	enum uplink_event event = UPLINK_DEADLINE;
@@ -223,7 +223,7 @@ bool producer_serve(const struct producer *producer, struct uplink *uplink, bool
 {
 	struct service service = {0};
 
-	if (!register_prefix(uplink, producer->prefix, error))
+	if (!producer_register(uplink, producer->prefix, error))
 		return false;
 	announce(producer, uplink, json);
 

@@ -19,5 +19,8 @@ struct producer {
 	json_t *facts; /* Borrowed, and may be NULL. */
 };
 
+/* Only the registration, for a caller that answers Interests itself. */
+bool producer_register(struct uplink *uplink, struct name prefix, struct error *error);
+
 bool producer_serve(const struct producer *producer, struct uplink *uplink, bool json,
                     struct error *error);

@@ -23,6 +23,7 @@ struct uplink {
 	int failure; /* The errno that broke the connection. */
 	struct address address;
 	struct quoted uri;
+	const char *option; /* The one that names the forwarder. */
 	struct hash_key key;
 	struct random random;
 	struct reassembly reassembly;
@@ -37,10 +38,10 @@ static bool is_datagram(const struct uplink *uplink)
 	return uplink->address.transport == TRANSPORT_UDP;
 }
 
-static bool choose_address(const struct invocation *invocation, struct address *address,
-                           struct error *error)
+static bool choose_address(const struct invocation *invocation, const char *option_name,
+                           struct address *address, struct error *error)
 {
-	const char *option = option_text(invocation, "transport");
+	const char *option = option_text(invocation, option_name);
 	const char *variable = getenv("NDN_CLIENT_TRANSPORT");
 	char *path = default_path_to_reach(DEFAULT_NFD_SOCKET);
 	char *usual = heap_format("unix://%s", path);
@@ -50,8 +51,8 @@ static bool choose_address(const struct invocation *invocation, struct address *
 	               fail(error, "an application connects by unix://, tcp:// or udp://"));
 
 	if (!parsed)
-		error_prefix(error, "%s %s",
-		             option            ? "--transport"
+		error_prefix(error, "%s%s %s", option ? "--" : "",
+		             option            ? option_name
 		             : uri == variable ? "NDN_CLIENT_TRANSPORT"
 		                               : "the default socket",
 		             QUOTE(uri));
@@ -65,8 +66,8 @@ static bool explain_absence(const struct uplink *uplink, int number, struct erro
 	if (number == ENOENT || number == ECONNREFUSED)
 		return fail(error,
 		            "no forwarder at %s (%s); start one with `larder run`, or name another "
-		            "with --transport",
-		            uplink->uri.text, strerror(number));
+		            "with --%s",
+		            uplink->uri.text, strerror(number), uplink->option);
 	return fail(error, "cannot reach the forwarder at %s: %s", uplink->uri.text,
 	            strerror(number == EINPROGRESS || number == EAGAIN ? ETIMEDOUT : number));
 }
@@ -92,13 +93,20 @@ static bool dial(struct uplink *uplink, struct error *error)
 
 struct uplink *uplink_open(const struct invocation *invocation, struct error *error)
 {
+	return uplink_open_by(invocation, "transport", error);
+}
+
+struct uplink *uplink_open_by(const struct invocation *invocation, const char *option,
+                              struct error *error)
+{
 	struct uplink *uplink = heap_zeroed(sizeof(*uplink));
 	char uri[ADDRESS_TEXT_SIZE];
 
 	uplink->fd = -1;
+	uplink->option = option;
 	uplink->key = (struct hash_key){process_random(), process_random()};
 	uplink->random.state = process_random();
-	if (choose_address(invocation, &uplink->address, error)) {
+	if (choose_address(invocation, option, &uplink->address, error)) {
 		uplink->uri = quote_path(address_format(&uplink->address, uri));
 		if (dial(uplink, error) && (reassembly_init(&uplink->reassembly, PARTIAL_PACKETS) ||
 		                            fail(error, "out of memory")))
@@ -123,6 +131,11 @@ void uplink_close(struct uplink *uplink)
 const struct address *uplink_address(const struct uplink *uplink)
 {
 	return &uplink->address;
+}
+
+int uplink_socket(const struct uplink *uplink)
+{
+	return uplink->fd;
 }
 
 const char *uplink_uri(const struct uplink *uplink)

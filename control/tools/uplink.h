@@ -29,10 +29,15 @@ enum uplink_event {
 
 /* Connects to the forwarder that the command line or the environment names. May be NULL. */
 struct uplink *uplink_open(const struct invocation *invocation, struct error *error);
+/* The same, with another option in the place of --transport. It borrows that option's name. */
+struct uplink *uplink_open_by(const struct invocation *invocation, const char *option,
+                              struct error *error);
 /* Accepts NULL. */
 void uplink_close(struct uplink *uplink);
 
 const struct address *uplink_address(const struct uplink *uplink);
+/* For a caller that moves the packets itself from here on. The uplink still owns it. */
+int uplink_socket(const struct uplink *uplink);
 const char *uplink_uri(const struct uplink *uplink);
 
 void uplink_send(struct uplink *uplink, const struct tlv_writer *frame);
