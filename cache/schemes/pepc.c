@@ -1,6 +1,6 @@
 /*
  * Popularity-based early predictive caching (thesis section 6.3): each router scores names by its
- * own requests, and asks more of a name the fuller its store is. docs/caching.md gives the readings
+ * own requests, and asks more of a name the fuller its store is. docs/schemes.md gives the readings
  * taken where the text is unclear.
  */
 #include "cache/schemes/parts/predictive.h"
