@@ -46,7 +46,24 @@ static struct terms terms(const double *settings)
 	                      .counts_objects = settings[BY_OBJECT] > 0};
 }
 
-/* Equations 2 and 3. The table's mean becomes the threshold. */
+/* Equation 3: over the names that were requested in the period. */
+static double mean_rate(const struct period *period, const struct scores *rates)
+{
+	double sum = 0;
+	size_t names = 0;
+
+	for (size_t i = 0; i < period->tally_count; i++) {
+		size_t left = period->tallies[i]->names;
+
+		names += left;
+		for (const struct tally_cell *cell = period->tallies[i]->cells; left > 0; cell++)
+			for (unsigned way = 0; way < TALLY_WAYS && cell->keys[way]; way++, left--)
+				sum += scores_get(rates, cell->keys[way]);
+	}
+	return names > 0 ? sum / (double)names : 0;
+}
+
+/* Equation 2. The table's mean becomes the threshold. */
 static struct scores *on_period(const struct period *period)
 {
 	struct scores *rates =
@@ -55,7 +72,8 @@ static struct scores *on_period(const struct period *period)
 	double alpha = period->settings[ALPHA];
 
 	if (rates)
-		rates->mean = (float)((1 - alpha) * period->last->mean + alpha * rates->mean);
+		rates->mean = (float)((1 - alpha) * period->last->mean +
+		                      alpha * mean_rate(period, rates));
 	return rates;
 }
 
