@@ -22,6 +22,7 @@ foreach name : [
   'bench/maps',
   'bench/players',
   'bench/sampling',
+  'bench/search',
   'bench/statistics',
   'bench/trace',
   'bench/workload',

@@ -32,10 +32,8 @@ static bool run_trials(struct rig *rig, bool as_json, struct results *results, s
 		report_notes(rig, results->each, count);
 		return true;
 	}
-	json_t *rows = json_array();
+	json_t *rows = report_json(rig, results->each, count);
 
-	for (size_t i = 0; i < count; i++)
-		json_array_append_new(rows, report_json(rig, &results->each[i]));
 	print_json(rows);
 	json_decref(rows);
 	return true;

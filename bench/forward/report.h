@@ -8,5 +8,5 @@ void report_heading(const struct rig *rig);
 void report_row(const struct result *result);
 void report_notes(const struct rig *rig, const struct result *results, size_t count);
 
-/* The caller owns it. */
-json_t *report_json(const struct rig *rig, const struct result *result);
+/* An array of rows, which the caller owns. */
+json_t *report_json(const struct rig *rig, const struct result *results, size_t count);

@@ -6,6 +6,7 @@
 #include "control/cli/client.h"
 #include "control/text/number.h"
 #include "control/text/quote.h"
+#include "control/tools/process.h"
 #include "dataplane/runtime/eal.h"
 
 #define CONNECT_PATIENCE_MS 60000
@@ -15,7 +16,11 @@
 /* The longest $TMPDIR that leaves room for a socket's path. */
 #define LONGEST_TMPDIR 64
 
-/* Workers take the highest CPUs, and the generator the next. */
+static const char *const file_names[PATHS] = {"larder.yaml",  "control.sock", "memif.sock",
+                                              "network.yaml", "network.key",  "peer.sock",
+                                              "leader.yaml",  "leader.sock"};
+
+/* Workers take the highest CPUs, the generator the next, and a leader the one after. */
 static void choose_cpus(struct rig *rig)
 {
 	unsigned allowed[CPU_SETSIZE];
@@ -31,6 +36,12 @@ static void choose_cpus(struct rig *rig)
 	/* The daemon's control thread shares the generator's CPU only if there is no other. */
 	if (count > for_workers + 1)
 		CPU_CLR(rig->generator_cpu, &rig->child_cpus);
+
+	unsigned first_spare = RTE_MIN(for_workers + 1, count - 1);
+
+	rig->leader_cpu = allowed[first_spare];
+	for (unsigned i = first_spare; i < count; i++)
+		CPU_SET(allowed[i], &rig->spare_cpus);
 }
 
 static bool make_folder(struct rig *rig, struct error *error)
@@ -49,9 +60,8 @@ static bool make_folder(struct rig *rig, struct error *error)
 		return false;
 	}
 	rig->folder = folder;
-	rig->config_path = heap_format("%s/larder.yaml", folder);
-	rig->control_path = heap_format("%s/control.sock", folder);
-	rig->memif_path = heap_format("%s/memif.sock", folder);
+	for (size_t i = 0; i < PATHS; i++)
+		rig->paths[i] = heap_format("%s/%s", folder, file_names[i]);
 	return true;
 }
 
@@ -83,9 +93,8 @@ void rig_close(struct rig *rig)
 {
 	if (rig->folder)
 		rmdir(rig->folder);
-	free(rig->config_path);
-	free(rig->control_path);
-	free(rig->memif_path);
+	for (size_t i = 0; i < PATHS; i++)
+		free(rig->paths[i]);
 	free(rig->folder);
 	free(rig->larder);
 	catalog_free(rig->catalog);
@@ -97,10 +106,13 @@ static bool start(struct rig *rig, const char *title, const char *const *argumen
 	/* What a memif server calls itself. */
 	static const struct rte_ether_addr server = {{2, 0, 0, 0, 0, 1}};
 
+	uint64_t began_ns = process_now_ns();
+
 	rig->has_child = true;
 	if (!child_start(&rig->child, title, arguments, &rig->child_cpus, error))
 		return false;
-	rig->has_memif = memif_open(&rig->memif, rig->memif_path, 2 * rig->settings->window,
+	rig->start_s = (double)(process_now_ns() - began_ns) / NS_PER_SECOND;
+	rig->has_memif = memif_open(&rig->memif, rig->paths[PATH_MEMIF], 2 * rig->settings->window,
 	                            rig->mtu, error);
 	if (!rig->has_memif)
 		return false;
@@ -112,7 +124,7 @@ static bool start(struct rig *rig, const char *title, const char *const *argumen
 static bool await_faces(struct rig *rig, struct error *error)
 {
 	for (unsigned ms = 0; ms < CONNECT_PATIENCE_MS; ms += 5) {
-		json_t *status = child_check(&rig->child, error) ? rig_status(rig, error) : NULL;
+		json_t *status = rig_check(rig, error) ? rig_ask(rig, "status", error) : NULL;
 		int up = false;
 
 		if (!status)
@@ -130,9 +142,9 @@ bool rig_start_bounce(struct rig *rig, struct error *error)
 {
 	const struct number_text cpu = number_format_count(rig->worker_cpus[0]);
 	const struct number_text mtu = number_format_count(rig->mtu);
-	const char *const arguments[] = {"/proc/self/exe",
+	const char *const arguments[] = {rig->settings->bounce ?: "/proc/self/exe",
 	                                 "bounce",
-	                                 rig->memif_path,
+	                                 rig->paths[PATH_MEMIF],
 	                                 "--cpu",
 	                                 cpu.text,
 	                                 "--mtu",
@@ -145,35 +157,45 @@ bool rig_start_bounce(struct rig *rig, struct error *error)
 
 bool rig_start_larder(struct rig *rig, const struct trial *trial, struct error *error)
 {
-	const char *const arguments[] = {rig->larder, "run", "--config", rig->config_path, NULL};
-	bool started =
-		rig_write_config(rig, trial, error) && start(rig, "larder", arguments, error);
+	const char *const arguments[] = {rig->larder, "run", "--config", rig->paths[PATH_CONFIG],
+	                                 NULL};
+	bool started = rig_write_config(rig, trial, error) &&
+	               (!trial->is_member || rig_start_leader(rig, error)) &&
+	               start(rig, "larder", arguments, error);
 
-	unlink(rig->config_path);
-	return started && await_faces(rig, error);
+	unlink(rig->paths[PATH_CONFIG]);
+	return started && await_faces(rig, error) &&
+	       (!trial->is_member || rig_await_leader(rig, error));
 }
 
 void rig_stop(struct rig *rig)
 {
 	if (rig->has_child)
 		child_stop(&rig->child);
+	if (rig->has_leader)
+		child_stop(&rig->leader);
 	if (rig->has_memif) {
 		players_free(&rig->players);
 		memif_close(&rig->memif);
 	}
-	rig->has_memif = rig->has_child = false;
-	unlink(rig->control_path);
-	unlink(rig->memif_path);
+	rig->has_memif = rig->has_leader = rig->has_child = false;
+	for (size_t i = 0; i < PATHS; i++)
+		unlink(rig->paths[i]);
 }
 
-json_t *rig_status(struct rig *rig, struct error *error)
+bool rig_check(struct rig *rig, struct error *error)
 {
-	json_t *status =
-		client_call(rig->control_path, json_pack("{s:s}", "command", "status"), error);
+	return child_check(&rig->child, error) &&
+	       (!rig->has_leader || child_check(&rig->leader, error));
+}
+
+json_t *rig_ask(struct rig *rig, const char *command, struct error *error)
+{
+	json_t *result = client_call(rig->paths[PATH_CONTROL],
+	                             json_pack("{s:s}", "command", command), error);
 
 	/* If the daemon has died, that is the better explanation. Its exit may take a moment. */
-	for (unsigned ms = 0; !status && ms < EXIT_PATIENCE_MS && child_check(&rig->child, error);
-	     ms += 5)
+	for (unsigned ms = 0; !result && ms < EXIT_PATIENCE_MS && rig_check(rig, error); ms += 5)
 		usleep(5000);
-	return status;
+	return result;
 }

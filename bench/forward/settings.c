@@ -1,10 +1,11 @@
 #include "bench/forward/settings.h"
 
+#include <errno.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "bench/traffic/players.h"
 #include "cache/scheme.h"
-#include "control/text/number.h"
 #include "control/text/quote.h"
 #include "control/text/words.h"
 #include "dataplane/sizes.h"
@@ -17,8 +18,6 @@
 #define WARMUP_PERIODS 2
 #define USUAL_PATTERN "^/site#/.*/live/"
 #define NAMES_PER_ENTRY 10
-
-const char *const case_names[CASES] = {"hit", "miss", "zipf"};
 
 const struct command_option forward_options[] = {
 	{"case", 0, "LIST", "Any of hit, miss and zipf, with commas between (default: all)"},
@@ -39,38 +38,12 @@ const struct command_option forward_options[] = {
 	{"rules", 0, "N", "Repeat each row with this many no-cache rules (default: 0)"},
 	{"pattern", 0, "REGEX",
          "Their pattern, with # for the number (default: " USUAL_PATTERN ")"},
+	{"route-changes", 0, "N", "Measure each row again with this many route changes a second"},
+	{"member", 0, NULL, "Run cooperative schemes as a member, beside a real leader"},
+	{"bounce", 0, "PROGRAM", "Run this in the place of `larder-bench`, for the bounce"},
 	{"seed", 0, "N", "Decides the names and the requests (default: 1)"},
 	{0},
 };
-
-static bool choose(struct choices *choices, struct words words, const char *word,
-                   struct error *error)
-{
-	size_t index;
-
-	if (!words_find(words, word, &index))
-		return words_refuse(words, word, error);
-	for (size_t i = 0; i < choices->count; i++)
-		if (choices->each[i] == index)
-			return fail(error, "%s is given twice", QUOTE(word));
-	if (choices->count == MAX_CHOICES)
-		return fail(error, "give at most %d", MAX_CHOICES);
-	choices->each[choices->count++] = index;
-	return true;
-}
-
-static bool read_choices(const struct invocation *invocation, const char *name, const char *usual,
-                         struct words words, struct choices *choices, struct error *error)
-{
-	const char *given = option_text(invocation, name);
-	char *list = heap_text(given ? given : usual);
-	bool good = true;
-
-	for (char *rest = list; good && rest;)
-		good = choose(choices, words, strsep(&rest, ","), error);
-	free(list);
-	return good || fail_at(error, "--%s", name);
-}
 
 static bool read_schemes(const struct invocation *invocation, struct choices *choices,
                          struct error *error)
@@ -83,66 +56,32 @@ static bool read_schemes(const struct invocation *invocation, struct choices *ch
 
 	for (size_t i = 0; i < count; i++)
 		names[i] = schemes[i]->name;
-	bool good =
-		read_choices(invocation, "scheme", "pepc", WORDS_OF(names, count), choices, error);
+	bool good = flags_read_choices(invocation, "scheme", "pepc", WORDS_OF(names, count),
+	                               choices, error);
 
 	free(names);
 	return good;
 }
 
-static bool read_components(const struct invocation *invocation, struct catalog_plan *names,
-                            struct error *error)
-{
-	const char *given = option_text(invocation, "components");
-	char *first = heap_text(given ? given : "4-8");
-	char *second = first;
-	uint64_t fewest = 0;
-	uint64_t most = 0;
-
-	strsep(&second, "-");
-
-	bool good = number_parse_count(first, CATALOG_FEWEST_COMPONENTS, CATALOG_MOST_COMPONENTS,
-	                               &fewest, error) &&
-	            number_parse_count(second ? second : first, fewest, CATALOG_MOST_COMPONENTS,
-	                               &most, error);
-
-	free(first);
-	names->fewest_components = fewest;
-	names->most_components = most;
-	return good || fail_at(error, "--components");
-}
-
-static bool read_names(const struct invocation *invocation, struct catalog_plan *names,
-                       struct error *error)
-{
-	uint64_t routes = 1000000;
-	uint64_t payload = 100;
-
-	names->seed = 1;
-
-	bool good = option_count(invocation, "routes", 1, MOST_ROUTES, &routes, error) &&
-	            option_count(invocation, "payload", CATALOG_LEAST_PAYLOAD, CATALOG_MOST_PAYLOAD,
-	                         &payload, error) &&
-	            option_count(invocation, "seed", 0, INT64_MAX, &names->seed, error);
-
-	names->routes = routes;
-	names->payload = payload;
-	return good && read_components(invocation, names, error);
-}
-
 static bool read_numbers(const struct invocation *invocation, struct settings *settings,
                          struct error *error)
 {
-	if (!option_count(invocation, "workers", 1, MAX_WORKERS, &settings->workers, error) ||
+	uint64_t routes = 1000000;
+
+	if (!option_count(invocation, "routes", 1, MOST_ROUTES, &routes, error) ||
+	    !option_count(invocation, "workers", 1, MAX_WORKERS, &settings->workers, error) ||
 	    !option_count(invocation, "entries", settings->workers, MOST_ENTRIES,
 	                  &settings->entries, error) ||
 	    !option_real(invocation, "period", 0.01, 3600, &settings->period_s, error))
 		return false;
+	settings->names.routes = routes;
 	settings->catalog = NAMES_PER_ENTRY * settings->entries;
 	settings->warmup_s = WARMUP_PERIODS * settings->period_s;
 	return option_count(invocation, "catalog", 1, UINT32_MAX, &settings->catalog, error) &&
 	       option_count(invocation, "window", 1, MAX_WINDOW, &settings->window, error) &&
 	       option_count(invocation, "rules", 0, MAX_RULES, &settings->rules, error) &&
+	       option_count(invocation, "route-changes", 0, 1000000, &settings->route_changes,
+	                    error) &&
 	       option_real(invocation, "zipf", 0, 4, &settings->zipf, error) &&
 	       option_real(invocation, "duration", 0.01, 86400, &settings->duration_s, error) &&
 	       option_real(invocation, "warmup", 0.01, 86400, &settings->warmup_s, error) &&
@@ -157,6 +96,8 @@ bool settings_read(struct settings *settings, const struct invocation *invocatio
 	struct trial trials[MAX_TRIALS];
 
 	*settings = (struct settings){.pattern = pattern ? pattern : USUAL_PATTERN,
+	                              .as_member = option_text(invocation, "member") != NULL,
+	                              .bounce = option_text(invocation, "bounce"),
 	                              .workers = 1,
 	                              .entries = 1000000,
 	                              .window = 512,
@@ -164,13 +105,16 @@ bool settings_read(struct settings *settings, const struct invocation *invocatio
 	                              .duration_s = 2,
 	                              .period_s = 2,
 	                              .load_percent = 50};
+	if (settings->bounce && access(settings->bounce, X_OK) != 0)
+		return fail(error, "--bounce: cannot run %s: %s", QUOTE_PATH(settings->bounce),
+		            strerror(errno));
 	if (text_has_control(settings->pattern))
 		return fail(error, "--pattern: %s has a control character",
 		            QUOTE(settings->pattern));
-	if (!read_choices(invocation, "case", "hit,miss,zipf", WORDS(case_names), &settings->cases,
-	                  error) ||
+	if (!flags_read_choices(invocation, "case", "hit,miss,zipf", WORDS(case_names),
+	                        &settings->cases, error) ||
 	    !read_schemes(invocation, &settings->schemes, error) ||
-	    !read_names(invocation, &settings->names, error) ||
+	    !flags_read_names(invocation, &settings->names, error) ||
 	    !read_numbers(invocation, settings, error))
 		return false;
 	return settings_trials(settings, trials) > 0 ||
@@ -185,8 +129,9 @@ size_t settings_trials(const struct settings *settings, struct trial trials[MAX_
 	for (size_t i = 0; i < settings->cases.count; i++) {
 		for (size_t j = 0; j < settings->schemes.count; j++) {
 			struct trial trial = {settings->cases.each[i],
-			                      schemes[settings->schemes.each[j]], 0};
+			                      .scheme = schemes[settings->schemes.each[j]]};
 
+			trial.is_member = settings->as_member && trial.scheme->cooperates;
 			if (trial.which == CASE_HIT && !trial_stores(&trial))
 				continue;
 			trials[count++] = trial;

@@ -1,30 +1,18 @@
 /* What `larder-bench forward` is asked to measure, read from its command line. A plain value. */
 #pragma once
 
-#include "bench/traffic/catalog.h"
-#include "control/cli/command.h"
-
-#define MAX_CHOICES 8
-
-enum bench_case {
-	CASE_HIT,
-	CASE_MISS,
-	CASE_ZIPF,
-	CASES
-};
+#include "bench/traffic/flags.h"
 
 /* Every case under every scheme, without rules and with them. */
 #define MAX_TRIALS (2 * CASES * MAX_CHOICES)
-
-struct choices {
-	size_t each[MAX_CHOICES];
-	size_t count;
-};
 
 struct settings {
 	struct choices cases, schemes;
 	struct catalog_plan names;
 	uint64_t workers, entries, catalog, window;
+	uint64_t route_changes; /* A second, or 0. */
+	bool as_member;
+	const char *bounce; /* A program to run in the bounce's place, or NULL. It is borrowed. */
 	uint64_t rules;
 	const char *pattern; /* Of each rule, with # for its number. It is borrowed. */
 	double zipf;
@@ -38,9 +26,9 @@ struct trial {
 	enum bench_case which;
 	const struct scheme *scheme;
 	uint64_t rules;
+	bool is_member; /* Of a network that another daemon leads. */
 };
 
-extern const char *const case_names[CASES];
 extern const struct command_option forward_options[];
 
 bool settings_read(struct settings *settings, const struct invocation *invocation,

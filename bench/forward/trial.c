@@ -6,12 +6,19 @@
 
 #include <rte_cycles.h>
 
+#include "bench/forward/churn.h"
 #include "bench/progress.h"
 #include "cache/scheme.h"
 
 #define LEAST_HIT_RATIO 0.99
 /* Of a measurement's duration: how long latency is taken, and how long the bounce warms up. */
 #define SHORT_SHARE 0.25
+
+/* A member's store is filled by others' decisions, which may take this many periods. */
+#define FILL_PERIODS 5
+#define FILL_PASSES 5
+
+const char *const stage_names[STAGES] = {"parse", "probe", "follow", "act", "io"};
 
 struct course {
 	struct rig *rig;
@@ -43,7 +50,7 @@ static bool on_tick(void *context, double seconds, struct error *error)
 	snprintf(detail, sizeof(detail), ", %.1f s, %.2f Mpps", seconds,
 	         mpps_of(&rig->players.outcome, seconds));
 	show(course, course->stage, seconds > 0.05 ? detail : "");
-	return child_check(&rig->child, error);
+	return rig_check(rig, error);
 }
 
 static bool play(struct course *course, const char *stage, struct spell spell, struct error *error)
@@ -54,12 +61,13 @@ static bool play(struct course *course, const char *stage, struct spell spell, s
 	course->stage = stage;
 	spell.demand = spell.demand ? spell.demand : &course->demand;
 	spell.window = rig->settings->window;
-	spell.yields = rig->cpu_count == 1;
+	spell.yields =
+		rig->cpu_count == 1 || (rig->has_leader && rig->leader_cpu == rig->generator_cpu);
 	spell.on_tick = on_tick;
 	spell.context = course;
 
-	bool played =
-		generator_run(&rig->memif.cable, &rig->players, &spell, &course->effort, error);
+	const struct cables cables = {&rig->memif.cable, &rig->memif.cable};
+	bool played = generator_run(cables, &rig->players, &spell, &course->effort, error);
 
 	course->result->asked += outcome->asked;
 	course->result->lost += outcome->lost;
@@ -78,14 +86,33 @@ static uint32_t names_that_fit(const struct settings *settings)
 
 static struct demand demand_of(const struct course *course)
 {
-	static const enum demand_kind kinds[CASES] = {
-		[CASE_HIT] = DEMAND_UNIFORM, [CASE_MISS] = DEMAND_SWEEP, [CASE_ZIPF] = DEMAND_ZIPF};
 	const struct settings *settings = course->rig->settings;
 
 	/* The miss case begins after every name that filling asks for. */
-	return (struct demand){kinds[course->result->trial.which], .first = UINT64_C(1) << 32,
-	                       .count = names_that_fit(settings), .zipf = &course->zipf,
-	                       .random = {settings->names.seed}};
+	return (struct demand){case_demands[course->result->trial.which],
+	                       .first = UINT64_C(1) << 32, .count = names_that_fit(settings),
+	                       .zipf = &course->zipf, .random = {settings->names.seed}};
+}
+
+/* Asks for the hit case's names again and again, until the member has been told to keep them. */
+static bool top_up(struct course *course, struct error *error)
+{
+	const struct settings *settings = course->rig->settings;
+	const struct outcome *outcome = &course->rig->players.outcome;
+	double seconds = 0;
+
+	for (unsigned pass = 0; pass < FILL_PASSES || seconds < FILL_PERIODS * settings->period_s;
+	     pass++) {
+		struct demand sweep = {.kind = DEMAND_SWEEP};
+
+		if ((double)outcome->produced <= (1 - LEAST_HIT_RATIO) / 2 * (double)outcome->asked)
+			break;
+		if (!play(course, "filling the cache",
+		          (struct spell){&sweep, .interests = names_that_fit(settings)}, error))
+			return false;
+		seconds += course->effort.seconds;
+	}
+	return true;
 }
 
 /* The zipf case fills the store from its own requests, as a cache that starts cold would. */
@@ -102,18 +129,8 @@ static bool fill(struct course *course, struct error *error)
 	};
 
 	return !trial_stores(trial) ||
-	       play(course, "filling the cache", spells[trial->which], error);
-}
-
-static struct latency latency_of(const struct histogram *histogram)
-{
-	double cycle_us = 1e6 / (double)rte_get_tsc_hz();
-
-	return (struct latency){cycle_us * (double)histogram_quantile(histogram, 0.5),
-	                        cycle_us * (double)histogram_quantile(histogram, 0.9),
-	                        cycle_us * (double)histogram_quantile(histogram, 0.99),
-	                        cycle_us * (double)histogram_quantile(histogram, 0.999),
-	                        cycle_us * (double)histogram_quantile(histogram, 1)};
+	       (play(course, "filling the cache", spells[trial->which], error) &&
+	        (!trial->is_member || trial->which != CASE_HIT || top_up(course, error)));
 }
 
 static double number_in(const json_t *status, const char *group, const char *name)
@@ -131,16 +148,51 @@ static double share(double part, double rest)
 	return part > 0 ? part / (part + rest) : 0;
 }
 
+static double per_packet(json_t *const status[2], const char *name)
+{
+	return growth(status, name) /
+	       fmax(growth(status, "in_interests") + growth(status, "in_data"), 1);
+}
+
+static struct speed speed_of(const struct course *course, json_t *const status[2])
+{
+	double seconds = course->effort.seconds;
+	double cycles = seconds * (double)(rte_get_tsc_hz() * course->rig->settings->workers);
+
+	return (struct speed){
+		(growth(status, "in_interests") + growth(status, "in_data")) / seconds / 1e6,
+		per_packet(status, "busy_cycles"), growth(status, "busy_cycles") / cycles};
+}
+
+static void take_stages(struct result *result, json_t *const status[2])
+{
+	double counted = 0;
+
+	for (enum stage stage = 0; stage < STAGE_IO; stage++) {
+		char counter[32];
+
+		snprintf(counter, sizeof(counter), "%s_cycles", stage_names[stage]);
+		result->stage_cycles[stage] = per_packet(status, counter);
+		counted += result->stage_cycles[stage];
+	}
+	/* The four are estimates from a sample, so they may come to more than the whole. */
+	if (counted > 0)
+		result->stage_cycles[STAGE_IO] = fmax(result->speed.cycles_per_packet - counted, 0);
+}
+
 static void take_rates(struct course *course, json_t *const status[2])
 {
 	const struct outcome *outcome = &course->rig->players.outcome;
 	struct result *result = course->result;
-	double packets = growth(status, "in_interests") + growth(status, "in_data");
 
-	result->mpps = packets / course->effort.seconds / 1e6;
+	result->speed = speed_of(course, status);
+	take_stages(result, status);
+	result->handoffs_per_packet = per_packet(status, "handoffs");
+	result->detours_per_packet = per_packet(status, "detours");
+	result->detour_timeouts = (uint64_t)growth(status, "detour_timeouts");
+	result->start_s = course->rig->start_s;
 	result->gbps = 8 * (double)outcome->bytes_received / course->effort.seconds / 1e9;
 	result->interests_per_s = (double)outcome->answered / course->effort.seconds;
-	result->cycles_per_packet = growth(status, "busy_cycles") / fmax(packets, 1);
 	result->hit_ratio = share(growth(status, "cs_hits"), growth(status, "cs_misses"));
 	result->admitted_ratio =
 		share(growth(status, "cs_admitted"), growth(status, "cs_declined"));
@@ -152,21 +204,47 @@ static void take_rates(struct course *course, json_t *const status[2])
 	result->full_load = latency_of(&outcome->latency);
 }
 
-static bool measure_rate(struct course *course, struct error *error)
+static void take_churned(struct course *course, json_t *const status[2])
+{
+	course->result->churned = speed_of(course, status);
+}
+
+/* Plays at full load, and gives `take` the daemon's status from before and after. */
+static bool measure(struct course *course, const char *stage,
+                    void (*take)(struct course *course, json_t *const status[2]),
+                    struct error *error)
 {
 	const struct settings *settings = course->rig->settings;
 	const struct spell spell = {.rate = settings->rate, .seconds = settings->duration_s};
-	json_t *status[2] = {rig_status(course->rig, error), NULL};
+	json_t *status[2] = {rig_ask(course->rig, "status", error), NULL};
 
-	if (status[0] && play(course, "measuring", spell, error))
-		status[1] = rig_status(course->rig, error);
+	if (status[0] && play(course, stage, spell, error))
+		status[1] = rig_ask(course->rig, "status", error);
 	bool measured = status[1] != NULL;
 
 	if (measured)
-		take_rates(course, status);
+		take(course, status);
 	json_decref(status[0]);
 	json_decref(status[1]);
 	return measured;
+}
+
+static bool measure_churn(struct course *course, struct error *error)
+{
+	uint64_t start_tsc = rte_rdtsc();
+	struct churn churn;
+	struct error ignored;
+
+	if (course->rig->settings->route_changes == 0)
+		return true;
+	if (!churn_start(&churn, course->rig, error))
+		return false;
+	bool measured = measure(course, "changing routes", take_churned, error);
+	bool changed = churn_stop(&churn, measured ? error : &ignored);
+
+	course->result->changes_per_s = (double)churn.changes * (double)rte_get_tsc_hz() /
+	                                (double)(rte_rdtsc() - start_tsc);
+	return measured && changed;
 }
 
 static bool measure_latency(struct course *course, struct error *error)
@@ -187,7 +265,7 @@ static bool measure_latency(struct course *course, struct error *error)
 
 static bool take_drops(struct course *course, struct error *error)
 {
-	json_t *status = rig_status(course->rig, error);
+	json_t *status = rig_ask(course->rig, "status", error);
 	bool taken = status != NULL;
 	const char *name;
 	json_t *count;
@@ -209,7 +287,8 @@ static bool run_larder(struct course *course, struct error *error)
 
 	bool ran = rig_start_larder(course->rig, &course->result->trial, error) &&
 	           fill(course, error) && play(course, "warming up", warmup, error) &&
-	           measure_rate(course, error) && measure_latency(course, error) &&
+	           measure(course, "measuring", take_rates, error) &&
+	           measure_churn(course, error) && measure_latency(course, error) &&
 	           take_drops(course, error);
 
 	rig_stop(course->rig);

@@ -2,17 +2,37 @@
 #pragma once
 
 #include "bench/forward/rig.h"
+#include "bench/traffic/latency.h"
 
-/* In microseconds, from a consumer's Interest to its Data. */
-struct latency {
-	double p50, p90, p99, p999, max;
+/* The stages whose cycles the daemon counts. The rest of its busy time is I/O. */
+enum stage {
+	STAGE_PARSE,
+	STAGE_PROBE,
+	STAGE_FOLLOW,
+	STAGE_ACT,
+	STAGE_IO,
+	STAGES
+};
+
+extern const char *const stage_names[STAGES];
+
+/* What one spell of traffic shows of the daemon's speed. */
+struct speed {
+	double mpps, cycles_per_packet;
+	double busy; /* The share of their time in which the workers had work. */
 };
 
 struct result {
 	struct trial trial;
-	double mpps, gbps, interests_per_s;
+	struct speed speed;
+	struct speed churned; /* While routes change. */
+	double changes_per_s;
+	double gbps, interests_per_s;
 	double bounce_mpps;
-	double cycles_per_packet;
+	double stage_cycles[STAGES]; /* A packet. All are 0 if the daemon counts none. */
+	double handoffs_per_packet, detours_per_packet;
+	uint64_t detour_timeouts;
+	double start_s;
 	double hit_ratio;
 	double admitted_ratio; /* Of the Data that was offered to the store. */
 	uint64_t cached;       /* Entries at the end. */

@@ -54,10 +54,12 @@ void catalog_prefix(const struct catalog *catalog, uint32_t route, char uri[CATA
 		at = stpcpy(stpcpy(at, "/"), word_at(i));
 }
 
-static void write_blank_name(struct tlv_writer *name, unsigned depth)
+static void write_blank_name(struct tlv_writer *name, struct name prefix, unsigned depth)
 {
 	static const uint8_t blank[BLANK_SIZE];
 
+	if (prefix.size > 0)
+		tlv_write_bytes(name, prefix.bytes, prefix.size);
 	tlv_write(name, COMPONENT_GENERIC, blank, sizeof(blank));
 	for (unsigned i = 1; i < depth - 1; i++)
 		tlv_write_text(name, COMPONENT_GENERIC, word_at(i));
@@ -66,7 +68,8 @@ static void write_blank_name(struct tlv_writer *name, unsigned depth)
 
 /* Empties the writer. `own_type` is the element whose first `own_size` bytes are the third blank.
  */
-static void make_form(struct form *form, struct tlv_writer *out, uint32_t own_type, size_t own_size)
+static void make_form(struct form *form, struct tlv_writer *out, size_t prefix_size,
+                      uint32_t own_type, size_t own_size)
 {
 	struct tlv packet = {0};
 	struct tlv name;
@@ -77,7 +80,7 @@ static void make_form(struct form *form, struct tlv_writer *out, uint32_t own_ty
 	tlv_find(&packet, own_type, &own);
 	form->bytes = memcpy(heap_aligned(out->size + CATALOG_REACH), out->bytes, out->size);
 	form->size = out->size;
-	form->route_at = name.value + 2 - out->bytes;
+	form->route_at = name.value + prefix_size + 2 - out->bytes;
 	form->number_at = tlv_end(&name) - BLANK_SIZE - out->bytes;
 	form->own_at = own.value - out->bytes;
 	memset(form->mask, 0xff, RTE_MIN(out->size, sizeof(form->mask)));
@@ -109,13 +112,16 @@ struct catalog *catalog_create(const struct catalog_plan *plan)
 	for (size_t i = 0; i < plan->payload; i++)
 		payload[i] = (uint8_t)random_next(&random);
 	for (unsigned i = 0; i < catalog->depths; i++, name.size = 0) {
-		write_blank_name(&name, plan->fewest_components + i);
-		build_interest(&out, &(struct interest_plan){.name = {name.bytes, name.size}});
-		make_form(&catalog->interests.by_depth[i], &out, TLV_NONCE, sizeof(uint32_t));
+		write_blank_name(&name, plan->prefix, plan->fewest_components + i);
+		build_interest(&out, &(struct interest_plan){.name = {name.bytes, name.size},
+		                                             .lifetime_ms = plan->lifetime_ms});
+		make_form(&catalog->interests.by_depth[i], &out, plan->prefix.size, TLV_NONCE,
+		          sizeof(uint32_t));
 		build_data(&out, &(struct data_plan){.name = {name.bytes, name.size},
 		                                     .content = payload,
 		                                     .content_size = plan->payload});
-		make_form(&catalog->data.by_depth[i], &out, TLV_CONTENT, BLANK_SIZE);
+		make_form(&catalog->data.by_depth[i], &out, plan->prefix.size, TLV_CONTENT,
+		          BLANK_SIZE);
 	}
 	index_forms(&catalog->interests, catalog->depths);
 	index_forms(&catalog->data, catalog->depths);
@@ -207,4 +213,28 @@ bool catalog_read_data(const struct catalog *catalog, const uint8_t *packet, siz
                        uint64_t *number)
 {
 	return read_form(catalog, &catalog->data, packet, size, number);
+}
+
+static bool find_name(const uint8_t *packet, size_t size, struct tlv *name)
+{
+	struct tlv interest;
+
+	return tlv_read(packet, packet + size, &interest) && interest.type == TLV_INTEREST &&
+	       tlv_find(&interest, TLV_NAME, name) && name->length >= BLANK_SIZE;
+}
+
+bool catalog_read_name(const struct catalog *catalog, const uint8_t *packet, size_t size,
+                       uint64_t *number)
+{
+	uint8_t original[CATALOG_REACH];
+	struct tlv name;
+	struct tlv expected;
+
+	if (!find_name(packet, size, &name))
+		return false;
+	*number = be64toh(load64(tlv_end(&name) - BLANK_SIZE));
+	return find_name(original, catalog_put_interest(catalog, original, *number, 0),
+	                 &expected) &&
+	       name.length == expected.length &&
+	       memcmp(name.value, expected.value, name.length) == 0;
 }

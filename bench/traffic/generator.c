@@ -9,7 +9,7 @@
 #define PATIENCE_TICKS (INTEREST_DEFAULT_LIFETIME_MS * TICKS_PER_SECOND / 1000)
 
 struct run {
-	struct cable *cable;
+	struct cables cables;
 	struct players *players;
 	const struct spell *spell;
 	uint64_t start_tsc, stop_tsc;
@@ -21,17 +21,20 @@ struct run {
 	 */
 	uint64_t tick_tsc[PATIENCE_TICKS];
 	uint64_t ticks;
-	unsigned silent_ticks; /* Since a frame came. */
+	unsigned patience_ticks; /* The Interests' lifetime. */
+	uint64_t heard_tsc;      /* When a frame last came. */
+	unsigned silent_ticks;   /* Since a frame came. */
 };
 
-static unsigned receive(struct run *run)
+static unsigned receive(struct run *run, struct cable *cable)
 {
-	struct cable *cable = run->cable;
+	bool produces = cable == run->cables.producer;
 	struct arrived_frame frames[BURST];
 	uint8_t *buffers[BURST];
 	uint16_t sizes[BURST];
 	/* Any frame may need a reply. */
-	unsigned count = cable->receive(cable, frames, cable->reserve(cable, buffers, BURST));
+	unsigned count = cable->receive(cable, frames,
+	                                produces ? cable->reserve(cable, buffers, BURST) : BURST);
 	unsigned replies = 0;
 
 	if (count == 0)
@@ -40,11 +43,12 @@ static unsigned receive(struct run *run)
 
 	for (unsigned i = 0; i < count; i++) {
 		sizes[replies] = players_receive(run->players, frames[i].bytes, frames[i].size,
-		                                 buffers[replies], now_tsc);
+		                                 produces ? buffers[replies] : NULL, now_tsc);
 		replies += sizes[replies] > 0;
 	}
 	cable->send(cable, sizes, replies);
 	run->silent_ticks = 0;
+	run->heard_tsc = now_tsc;
 	return count;
 }
 
@@ -70,16 +74,21 @@ static unsigned ask(struct run *run, uint64_t now_tsc)
 	uint8_t *buffers[BURST];
 	uint16_t sizes[BURST];
 	unsigned wanted = interests_due(run, now_tsc);
-	unsigned room = wanted > 0 ? run->cable->reserve(run->cable, buffers, wanted) : 0;
+	struct cable *cable = run->cables.consumer;
+	unsigned room = wanted > 0 ? cable->reserve(cable, buffers, wanted) : 0;
 	unsigned count = 0;
 
-	for (; count < room; count++) {
+	for (unsigned tries = 0; tries < room; tries++) {
+		uint64_t merged = run->players->outcome.merged;
+
 		sizes[count] = players_ask(run->players, run->number, buffers[count], now_tsc);
-		if (unlikely(sizes[count] == 0))
+		if (likely(sizes[count] > 0))
+			count++;
+		else if (run->players->outcome.merged == merged)
 			break;
 		run->number = demand_next(run->spell->demand);
 	}
-	run->cable->send(run->cable, sizes, count);
+	cable->send(cable, sizes, count);
 	run->due_tsc += count * run->gap_tsc;
 	return count;
 }
@@ -91,14 +100,14 @@ static double seconds_at(const struct run *run, uint64_t tsc)
 
 static bool tick(struct run *run, uint64_t now_tsc, struct error *error)
 {
-	uint64_t *oldest_tsc = &run->tick_tsc[run->ticks % PATIENCE_TICKS];
+	uint64_t *oldest_tsc = &run->tick_tsc[run->ticks % run->patience_ticks];
 	const struct spell *spell = run->spell;
 
 	/* At the least rate, an Interest goes out every second. */
-	if (++run->silent_ticks > 2 * PATIENCE_TICKS)
+	if (run->cables.consumer && ++run->silent_ticks > 2 * PATIENCE_TICKS)
 		return fail(error, "the far end has sent nothing for %d seconds",
 		            2 * PATIENCE_TICKS / TICKS_PER_SECOND);
-	if (run->ticks++ >= PATIENCE_TICKS)
+	if (run->ticks++ >= run->patience_ticks)
 		players_give_up(run->players, *oldest_tsc);
 	*oldest_tsc = now_tsc;
 	return !spell->on_tick || spell->on_tick(spell->context, seconds_at(run, now_tsc), error);
@@ -112,14 +121,15 @@ static double cpu_seconds(void)
 	return (double)used.tv_sec + (double)used.tv_nsec / NS_PER_SECOND;
 }
 
-bool generator_run(struct cable *cable, struct players *players, const struct spell *spell,
+bool generator_run(struct cables cables, struct players *players, const struct spell *spell,
                    struct effort *effort, struct error *error)
 {
 	double hz = (double)rte_get_tsc_hz();
 	uint64_t now_tsc = rte_rdtsc();
 	uint64_t tick_tsc = now_tsc;
+	uint32_t lifetime_ms = players->catalog->plan.lifetime_ms ?: INTEREST_DEFAULT_LIFETIME_MS;
 	struct run run = {
-		.cable = cable,
+		.cables = cables,
 		.players = players,
 		.spell = spell,
 		.start_tsc = now_tsc,
@@ -127,7 +137,9 @@ bool generator_run(struct cable *cable, struct players *players, const struct sp
 			spell->seconds > 0 ? now_tsc + (uint64_t)(spell->seconds * hz) : UINT64_MAX,
 		.most_interests = spell->interests ? spell->interests : UINT64_MAX,
 		.gap_tsc = spell->rate > 0 ? hz / spell->rate : 0,
-		.number = demand_next(spell->demand),
+		.number = cables.consumer ? demand_next(spell->demand) : 0,
+		.patience_ticks = RTE_MIN((lifetime_ms * TICKS_PER_SECOND + 999) / 1000,
+	                                  (unsigned)PATIENCE_TICKS),
 	};
 	double cpu_before = cpu_seconds();
 	uint64_t busy_tsc = 0;
@@ -136,9 +148,12 @@ bool generator_run(struct cable *cable, struct players *players, const struct sp
 	memset(&players->outcome, 0, sizeof(players->outcome));
 	for (bool asks = true; healthy && (asks || players->awaited > 0);) {
 		uint64_t pass_tsc = now_tsc;
-		unsigned frames = asks ? ask(&run, now_tsc) : 0;
+		unsigned frames = asks && cables.consumer ? ask(&run, now_tsc) : 0;
 
-		frames += receive(&run);
+		if (cables.producer)
+			frames += receive(&run, cables.producer);
+		if (cables.consumer && cables.consumer != cables.producer)
+			frames += receive(&run, cables.consumer);
 		if (unlikely(frames == 0 && spell->yields))
 			sched_yield();
 		now_tsc = rte_rdtsc();
@@ -149,8 +164,10 @@ bool generator_run(struct cable *cable, struct players *players, const struct sp
 			tick_tsc = now_tsc + rte_get_tsc_hz() / TICKS_PER_SECOND;
 		}
 	}
-	effort->seconds = seconds_at(&run, now_tsc);
+	uint64_t end_tsc = RTE_MIN(now_tsc, run.stop_tsc);
+
+	effort->seconds = seconds_at(&run, RTE_MAX(end_tsc, run.heard_tsc));
 	effort->busy = (double)busy_tsc / hz / effort->seconds;
-	effort->on_cpu = (cpu_seconds() - cpu_before) / effort->seconds;
+	effort->on_cpu = (cpu_seconds() - cpu_before) / seconds_at(&run, now_tsc);
 	return healthy;
 }

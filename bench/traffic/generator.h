@@ -1,5 +1,5 @@
 /*
- * Runs the players on a cable, in a closed loop: no more than a window of Interests is awaited at
+ * Runs the players on their cables. No more than a window of Interests is awaited at
  * once. It knows nothing of what is at the far end. It runs on the calling thread.
  */
 #pragma once
@@ -9,9 +9,14 @@
 #include "bench/traffic/players.h"
 #include "lookup/base/error.h"
 
+/* They may be one and the same. Bare players may lack either. */
+struct cables {
+	struct cable *consumer, *producer;
+};
+
 /* A spell of traffic. It begins and ends with nothing awaited, so all its counts are exact. */
 struct spell {
-	struct demand *demand;
+	struct demand *demand; /* Unused with no consumer. */
 	unsigned window;
 	bool yields; /* It gives up the CPU when idle, as the far end shares it. */
 	double rate; /* Interests a second, from 1; or 0 for all that the window allows. */
@@ -24,7 +29,7 @@ struct spell {
 };
 
 struct effort {
-	double seconds;
+	double seconds; /* Less any last wait for answers that never came. */
 	/* Shares of that time. Near 1, `busy` says that the generator may be what limits the rate.
 	 */
 	double busy, on_cpu;
@@ -32,7 +37,7 @@ struct effort {
 
 /*
  * Leaves the counts in players->outcome, with latency in TSC cycles. It
- * fails if the far end falls silent for two Interest lifetimes. The EAL has started.
+ * fails if a consumer hears nothing for eight seconds. The EAL has started.
  */
-bool generator_run(struct cable *cable, struct players *players, const struct spell *spell,
+bool generator_run(struct cables cables, struct players *players, const struct spell *spell,
                    struct effort *effort, struct error *error);

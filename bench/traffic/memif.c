@@ -215,7 +215,7 @@ bool memif_open(struct memif *memif, const char *path, unsigned frames, unsigned
 	/* An odd number of lines, so that the buffers fall in all of the cache's sets. */
 	size_t lines = (RTE_MAX(mtu, (unsigned)RTE_ETHER_MTU) / CACHE_LINE + 2) | 1;
 
-	*memif = (struct memif){{receive, reserve, send_frames},
+	*memif = (struct memif){{receive, reserve, .send = send_frames},
 	                        .slots = rte_align32pow2(RTE_MAX(frames, FEWEST_SLOTS)),
 	                        .buffer_size = lines * CACHE_LINE};
 	if (greet(memif, path, error) && share_region(memif, error) &&

@@ -7,12 +7,22 @@
 
 /* So sparse that most Interests are the first consumer's. */
 #define HOMES_PER_INTEREST 16
+/* The places from its home on where the one bare consumer may wait for a name. */
+#define BARE_WAYS 16
+#define BARE_HOMES_PER_INTEREST 4
 #define TIME_MASK ((UINT64_C(1) << 56) - 1)
 
 void players_init(struct players *players, const struct catalog *catalog, unsigned window,
                   const struct rte_ether_addr *forwarder)
 {
 	*players = (struct players){catalog, *forwarder, .homes = window * HOMES_PER_INTEREST};
+	players->waits = heap_aligned((players->homes + CONSUMERS) * sizeof(struct wait));
+}
+
+void players_init_bare(struct players *players, const struct catalog *catalog, unsigned window)
+{
+	*players = (struct players){catalog, .homes = window * BARE_HOMES_PER_INTEREST,
+	                            .is_bare = true};
 	players->waits = heap_aligned((players->homes + CONSUMERS) * sizeof(struct wait));
 }
 
@@ -40,8 +50,41 @@ static inline size_t put_header(struct players *players, uint8_t *frame, struct 
 	return RTE_ETHER_HDR_LEN + packet_size;
 }
 
+static inline struct wait *find_bare(const struct players *players, uint64_t number)
+{
+	struct wait *home = home_of(players, number);
+
+	for (struct wait *wait = home; wait < home + BARE_WAYS; wait++)
+		if (wait->number == number && wait->holder)
+			return wait;
+	return NULL;
+}
+
+static size_t ask_bare(struct players *players, uint64_t number, uint8_t *frame, uint64_t now)
+{
+	struct wait *wait = home_of(players, number);
+
+	if (find_bare(players, number)) {
+		players->outcome.merged++;
+		return 0;
+	}
+	for (const struct wait *end = wait + BARE_WAYS; wait->holder;)
+		if (++wait == end)
+			return 0;
+	size_t size = catalog_put_interest(players->catalog, frame, number, ++players->nonce);
+
+	*wait = (struct wait){number, now & TIME_MASK, 1};
+	players->awaited++;
+	players->outcome.asked++;
+	players->outcome.bytes_sent += size;
+	return size;
+}
+
 size_t players_ask(struct players *players, uint64_t number, uint8_t *frame, uint64_t now)
 {
+	if (players->is_bare)
+		return ask_bare(players, number, frame, now);
+
 	struct wait *home = home_of(players, number);
 	unsigned consumer = 0;
 
@@ -91,9 +134,86 @@ static inline const uint8_t *unwrap(const uint8_t *frame, size_t *size, bool *is
 	return link.payload;
 }
 
+static void settle_bare(struct players *players, uint64_t number, bool is_nack, uint64_t now)
+{
+	struct outcome *outcome = &players->outcome;
+	struct wait *wait = find_bare(players, number);
+
+	if (!wait) {
+		outcome->late++;
+		return;
+	}
+	wait->holder = 0;
+	players->awaited--;
+	if (is_nack) {
+		outcome->lost++;
+		outcome->nacked++;
+		return;
+	}
+	outcome->answered++;
+	histogram_add(&outcome->latency, (now - wait->since) & TIME_MASK);
+}
+
+/* Some forwarders match Data only by the PIT token that they sent. */
+static size_t produce_bare(struct players *players, uint64_t number, const struct lp_fields *asked,
+                           uint8_t *reply)
+{
+	size_t size = catalog_put_data(players->catalog, reply, number);
+
+	if (asked->token_size > 0) {
+		const struct lp_fields fields = {asked->token, .token_size = asked->token_size};
+		size_t header_size = lp_put_header(reply, &fields, NULL, size);
+
+		size = header_size +
+		       catalog_put_data(players->catalog, reply + header_size, number);
+	}
+	players->outcome.produced++;
+	players->outcome.bytes_sent += size;
+	return size;
+}
+
+static size_t receive_bare(struct players *players, const uint8_t *frame, size_t size,
+                           uint8_t *reply, uint64_t now)
+{
+	const struct catalog *catalog = players->catalog;
+	struct tlv element;
+	const uint8_t *end = tlv_read(frame, frame + size, &element);
+	struct lp_frame link = {.payload = frame, .payload_size = end ? end - frame : 0};
+	uint64_t number;
+
+	if (!end || (element.type == LP_PACKET && !lp_parse(&element, &link))) {
+		players->outcome.wrong++;
+		return 0;
+	}
+	/* An idle packet only keeps a link alive. */
+	if (!link.payload)
+		return 0;
+	players->outcome.bytes_received += link.payload_size;
+
+	bool is_data = link.payload[0] == TLV_DATA;
+	bool is_nack = link.fields.nack_reason != 0;
+	bool is_ours =
+		is_data ? catalog_read_data(catalog, link.payload, link.payload_size, &number)
+			: catalog_read_interest(catalog, link.payload, link.payload_size,
+	                                        &number) ||
+				  catalog_read_name(catalog, link.payload, link.payload_size,
+	                                            &number);
+
+	if (is_ours && (is_data || is_nack))
+		settle_bare(players, number, is_nack, now);
+	else if (is_ours && reply)
+		return produce_bare(players, number, &link.fields, reply);
+	else
+		players->outcome.wrong++;
+	return 0;
+}
+
 size_t players_receive(struct players *players, const uint8_t *frame, size_t size, uint8_t *reply,
                        uint64_t now)
 {
+	if (players->is_bare)
+		return receive_bare(players, frame, size, reply, now);
+
 	const struct catalog *catalog = players->catalog;
 	struct outcome *outcome = &players->outcome;
 	const struct wait *wait;

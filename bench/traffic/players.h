@@ -6,6 +6,9 @@
  * A forwarder answers a face once for each name, so a name that is still awaited is asked for by
  * another consumer. Each Interest then has exactly one answer. The producer replies to whoever sent
  * the Interest, so the exchanges are the same if the far end only returns the frames.
+ *
+ * Players that are *bare* are one consumer and a producer, whose frames have no link header. That
+ * consumer does not ask again for a name that it awaits.
  */
 #pragma once
 
@@ -30,6 +33,11 @@ struct outcome {
 	uint64_t produced;
 	uint64_t lost;  /* Nacked, or not answered in time. */
 	uint64_t wrong; /* Altered, repeated, never asked for, or sent to another consumer. */
+	/* Only bare players count these. */
+	uint64_t merged; /* Requests that were not sent, as their name was awaited. */
+	uint64_t nacked; /* The part of `lost` that was Nacked. */
+	uint64_t
+		late; /* Intact, but no longer awaited. It is not `wrong`, as queues may be long. */
 	uint64_t bytes_sent, bytes_received;
 	struct histogram latency;
 };
@@ -42,6 +50,7 @@ struct players {
 	uint32_t homes;
 	uint32_t awaited;
 	uint32_t nonce;
+	bool is_bare;
 	struct outcome outcome;
 };
 
@@ -53,14 +62,18 @@ static inline struct rte_ether_addr station_address(unsigned station)
 /* `window` is about how many Interests will be awaited at once. */
 void players_init(struct players *players, const struct catalog *catalog, unsigned window,
                   const struct rte_ether_addr *forwarder);
+void players_init_bare(struct players *players, const struct catalog *catalog, unsigned window);
 void players_free(struct players *players);
 
-/* Writes a frame with an Interest, and returns its size; or 0 if no consumer is free to ask. */
+/*
+ * Writes a frame with an Interest, and returns its size; or 0 if no consumer is free to ask, or if
+ * the request is merged.
+ */
 size_t players_ask(struct players *players, uint64_t number, uint8_t *frame, uint64_t now);
 
 /*
  * Takes in a frame. If the producer answers it, returns the size of the frame written to `reply`;
- * or else 0.
+ * or else 0. For bare players, `reply` is NULL where no producer is.
  */
 size_t players_receive(struct players *players, const uint8_t *frame, size_t size, uint8_t *reply,
                        uint64_t now);

@@ -12,9 +12,11 @@ struct sample {
 };
 
 static const struct catalog_plan plans[] = {
-	{ROUTES, 4, 8, 100, 1},
-	{ROUTES, CATALOG_FEWEST_COMPONENTS, CATALOG_MOST_COMPONENTS, CATALOG_LEAST_PAYLOAD, 2},
-	{ROUTES, CATALOG_FEWEST_COMPONENTS, CATALOG_MOST_COMPONENTS, CATALOG_MOST_PAYLOAD, 3},
+	{ROUTES, 4, 8, 100, .seed = 1},
+	{ROUTES, CATALOG_FEWEST_COMPONENTS, CATALOG_MOST_COMPONENTS, CATALOG_LEAST_PAYLOAD,
+         .seed = 2},
+	{ROUTES, CATALOG_FEWEST_COMPONENTS, CATALOG_MOST_COMPONENTS, CATALOG_MOST_PAYLOAD,
+         .seed = 3},
 };
 
 static struct catalog *catalog;
@@ -85,6 +87,45 @@ static unsigned route_of(const struct catalog *names, const struct hashed_name *
 	free(uri);
 	assert_int_equal(__builtin_popcount(matches), 1);
 	return __builtin_ctz(matches);
+}
+
+static void the_longest_prefix_leaves_every_packet_readable(void **state __rte_unused)
+{
+	uint8_t prefix[CATALOG_LONGEST_PREFIX] = {COMPONENT_GENERIC, CATALOG_LONGEST_PREFIX - 2};
+	struct catalog_plan plan = plans[2];
+	struct sample packet = {0};
+	uint64_t number = 0;
+
+	plan.prefix = (struct name){prefix, sizeof(prefix)};
+	plan.lifetime_ms = 4000;
+
+	struct catalog *names = catalog_create(&plan);
+
+	for (uint64_t asked = 0; asked < 200; asked++) {
+		packet.size = catalog_put_interest(names, packet.bytes, asked, 1);
+		assert_true(catalog_read_name(names, packet.bytes, packet.size, &number));
+		assert_int_equal(number, asked);
+		packet.size = catalog_put_data(names, packet.bytes, asked);
+		assert_true(catalog_read_data(names, packet.bytes, packet.size, &number));
+		assert_int_equal(number, asked);
+	}
+	catalog_free(names);
+}
+
+static void a_bare_consumer_awaits_a_name_once_and_knows_a_late_answer(void **state __rte_unused)
+{
+	players_free(&players);
+	players_init_bare(&players, catalog, 8);
+
+	struct sample data = deliver(ask(5, 1), 2);
+
+	assert_int_equal(ask(5, 2).size, 0);
+	assert_int_equal(players.outcome.merged, 1);
+	deliver(data, 3);
+	deliver(data, 4);
+	assert_outcome(1, 0, 0);
+	assert_int_equal(players.outcome.late, 1);
+	assert_int_not_equal(ask(5, 5).size, 0);
 }
 
 static void packets_are_ndn_and_use_every_depth_and_route(void **state __rte_unused)
@@ -202,6 +243,10 @@ static void each_consumer_awaits_a_name_once(void **state __rte_unused)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(the_longest_prefix_leaves_every_packet_readable),
+		cmocka_unit_test_setup_teardown(
+			a_bare_consumer_awaits_a_name_once_and_knows_a_late_answer, set_up,
+			tear_down),
 		cmocka_unit_test(packets_are_ndn_and_use_every_depth_and_route),
 		cmocka_unit_test(data_with_any_byte_changed_or_missing_is_refused),
 		WITH_PLAYERS(an_answer_counts_once_with_its_latency),

@@ -47,6 +47,36 @@ def test_rules_are_measured_beside_the_same_row_without_them(scratch):
 
 
 @pytest.mark.serial
+def test_a_member_asks_its_leader_about_every_miss_and_is_set_beside_lce(scratch):
+    done = run_bench(scratch(), *"--case miss --scheme lce,cpepc --member --json".split())
+    assert done.returncode == 0, done.stderr
+    lce, member = json.loads(done.stdout)
+    assert (lce["member"], lce["beside"]) == (None, None)
+    # A miss is two packets and one search.
+    assert member["member"]["detours_per_packet"] == pytest.approx(0.5, abs=0.02)
+    assert member["beside"]["ratio"] == pytest.approx(member["mpps"] / lce["mpps"])
+
+
+@pytest.mark.serial
+def test_routes_change_at_no_more_than_the_asked_rate_and_no_answer_is_lost(scratch):
+    done = run_bench(scratch(), *"--case miss --route-changes 200 --json".split())
+    assert done.returncode == 0, done.stderr
+    (row,) = json.loads(done.stdout)
+    churn = row["route_changes"]
+    assert 0 < churn["per_s"] <= 210 and row["loss"] == 0
+    assert churn["ratio"] == pytest.approx(churn["mpps"] / row["mpps"])
+
+
+@pytest.mark.serial
+def test_a_handoff_costs_what_two_cores_spend_beyond_one():
+    row = json.loads(subprocess.check_output([BENCH, "handoff", "--duration", "0.05", "--json"],
+                                             timeout=10 * PATIENCE))
+    assert min(row["packets"], row["owner_cycles"], row["one_core_cycles"]) > 0
+    assert row["handoff_cycles"] == pytest.approx(
+        row["receiver_cycles"] + row["owner_cycles"] - row["one_core_cycles"])
+
+
+@pytest.mark.serial
 def test_large_data_crosses_two_workers_on_one_cpu(scratch):
     done = run_bench(scratch(), *"--case zipf --scheme lce --payload 8000 --workers 2".split(),
                      preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]))
@@ -100,6 +130,7 @@ def test_the_bench_and_its_daemon_end_together(scratch, victim, number, status):
 
 @pytest.mark.parametrize("arguments, message", [
     ("--payload 8001", "--payload"),
+    ("--bounce /none", "--bounce: cannot run"),
     ("--components 8-4", "--components"),
     ("--scheme pepec", 'did you mean "pepc"'),
     ("--case hit --scheme none", "stores nothing"),
