@@ -129,6 +129,18 @@ void directory_remove(struct directory *directory, uint64_t key, unsigned holder
 		erase(directory, entry - directory->entries);
 }
 
+void directory_forget(struct directory *directory, uint64_t key)
+{
+	for (unsigned which = 0; which < HOMES; which++) {
+		size_t first = home(directory, key, which) - directory->entries;
+
+		for (size_t place = first; place < first + BUCKET; place++)
+			if (directory->entries[place] &&
+			    directory->entries[place] >> KEY_SHIFT == key)
+				erase(directory, place);
+	}
+}
+
 void directory_begin_round(struct directory *directory, unsigned holder)
 {
 	struct directory_holder *state = &directory->holders[holder];

@@ -44,6 +44,9 @@ unsigned directory_find(const struct directory *directory, const struct view *vi
 void directory_add(struct directory *directory, uint64_t key, unsigned holder);
 void directory_remove(struct directory *directory, uint64_t key, unsigned holder);
 
+/* Removes every holder of the key. */
+void directory_forget(struct directory *directory, uint64_t key);
+
 /* A holder lists all that it has between these two. The second forgets what it did not list. */
 void directory_begin_round(struct directory *directory, unsigned holder);
 void directory_end_round(struct directory *directory, unsigned holder);

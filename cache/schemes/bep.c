@@ -14,7 +14,7 @@ enum {
 
 static const struct scheme_setting table[] = {
 	[ALPHA] = {"alpha", 0.75, 0, 0.99, "the weight of the past in a popularity"},
-	[PERIOD] = PERIOD_SETTING(10),
+	[PERIOD] = PERIOD_SETTING(1),
 };
 
 /* Equation 2. */

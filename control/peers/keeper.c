@@ -131,10 +131,13 @@ static void apply(struct peers *peers, unsigned holder, uint64_t change, struct 
 	struct forwarder *forwarder = &peers->node->forwarder;
 	uint64_t key = change >> 1;
 
+	/* RIT's table has one router for a name: the one of its last notice, unless that was
+	 * Evicted. */
+	if (forwarder->terms.directory == DIRECTORY_AT_EDGES)
+		directory_forget(&forwarder->directory, key);
 	if (!(change & 1))
 		directory_remove(&forwarder->directory, key, holder);
-	else if (forwarder->terms.directory == DIRECTORY_AT_EDGES ||
-	         directory_find(&forwarder->directory, forwarder->view, key, holder) == NO_NODE)
+	else if (directory_find(&forwarder->directory, forwarder->view, key, holder) == NO_NODE)
 		directory_add(&forwarder->directory, key, holder);
 	else if (draft_has_room(surplus, NOTICE_SIZE))
 		draft_put(surplus, change, NOTICE_SIZE);

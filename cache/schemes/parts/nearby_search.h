@@ -13,7 +13,7 @@
 
 #define REACH_SETTING                                                             \
 	{                                                                         \
-		"hops", 1, 1, 4, "how far off the path caches are searched", true \
+		"hops", 1, 0, 5, "how far off the path caches are searched", true \
 	}
 
 /* Names the probes, and writes VisitedNodes. */
