@@ -6,6 +6,9 @@
 #include "dataplane/afar.h"
 #include "dataplane/hooks.h"
 
+/* A prime, so that the sample does not follow a pattern of Interests and Data. */
+#define BURSTS_PER_TIMING 17
+
 static inline enum packet_kind parse_frame(const struct worker *worker, struct job *job)
 {
 	return packet_parse(&worker->forwarder->key, frame_bytes(job->frame), job->frame->data_len,
@@ -275,6 +278,17 @@ static void act_stage(struct worker *worker, unsigned count)
 	}
 }
 
+/* `since` is 0 for a burst that is not timed. */
+static inline void time_stage(struct worker *worker, enum counter stage, uint64_t *since)
+{
+	if (likely(!*since))
+		return;
+	uint64_t now = worker->read_cycles();
+
+	worker_count(worker, stage, BURSTS_PER_TIMING * (now - *since));
+	*since = now;
+}
+
 void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned count,
                     uint64_t now_ns)
 {
@@ -291,8 +305,17 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
 	worker->watched_depths = 0;
 	for (unsigned i = 0; i < forwarder->worker_count; i++)
 		worker->watched_depths |= RELAXED_LOAD(forwarder->workers[i]->pit.watch.depths);
+
+	uint64_t since = worker->read_cycles && ++worker->bursts % BURSTS_PER_TIMING == 0
+	                         ? worker->read_cycles()
+	                         : 0;
+
 	count = parse_stage(worker, frames, count);
+	time_stage(worker, COUNT_PARSE_CYCLES, &since);
 	probe_stage(worker, count, &victims);
+	time_stage(worker, COUNT_PROBE_CYCLES, &since);
 	follow_stage(worker, count, &victims);
+	time_stage(worker, COUNT_FOLLOW_CYCLES, &since);
 	act_stage(worker, count);
+	time_stage(worker, COUNT_ACT_CYCLES, &since);
 }

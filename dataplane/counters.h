@@ -41,6 +41,11 @@
 	X(REROUTED, "rerouted", "Pending Interests sent again because their route had changed")    \
 	X(PEER_MESSAGES_IN, "peer_messages_in", "Control messages accepted from other nodes")      \
 	X(PEER_MESSAGES_OUT, "peer_messages_out", "Control messages sent to other nodes")          \
+	X(PARSE_CYCLES, "parse_cycles",                                                            \
+	  "Of the busy cycles, those of the parse stage, from a sample of bursts")                 \
+	X(PROBE_CYCLES, "probe_cycles", "Those of the probe stage")                                \
+	X(FOLLOW_CYCLES, "follow_cycles", "Those of the follow stage")                             \
+	X(ACT_CYCLES, "act_cycles", "Those of the act stage")                                      \
 	X(BUSY_CYCLES, "busy_cycles", "TSC cycles spent on passes of the loop that found work")
 
 #define FOR_EACH_DROP(X)                                                                           \

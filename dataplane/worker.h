@@ -91,6 +91,9 @@ struct worker {
 	bool cooperates;          /* As the scheme does. */
 	bool calls_control;       /* The driver clears it, and sees that node_tick runs soon. */
 	uint64_t offers_spent_ns; /* Each offer costs a share of a second. */
+	/* The driver may give it a cycle counter, which is read only to time the stages. */
+	uint64_t (*read_cycles)(void);
+	unsigned bursts;
 	struct outlet *outlets;
 	size_t outlet_count;
 	uint64_t counts[COUNTERS];

@@ -56,11 +56,9 @@ void notices_on_recount(struct peers *peers, struct message *message)
 static uint64_t occupancy(const struct node *node)
 {
 	struct forwarder_totals totals;
-	uint64_t most_bytes = 0;
+	uint64_t most_bytes = forwarder_cache_room(&node->forwarder);
 
 	forwarder_totals(&node->forwarder, &totals);
-	for (unsigned i = 0; i < node->forwarder.worker_count; i++)
-		most_bytes += node->forwarder.workers[i]->store.max_bytes;
 	if (totals.cache_entries >= node->cache_capacity ||
 	    totals.cache_bytes + totals.cache_bytes / RTE_MAX(totals.cache_entries, UINT64_C(1)) >=
 	            most_bytes)

@@ -75,6 +75,7 @@ static struct core *make_core(struct cores *cores, struct worker *worker)
 	core->scratch = heap_aligned(CORE_SCRATCH_SIZE);
 	core->ports = heap_aligned(cores->port_count * sizeof(*core->ports));
 	courier_init(&core->relays, cores->count);
+	worker->read_cycles = rte_rdtsc;
 	worker->outlets[OUTLET_MANAGEMENT] =
 		(struct outlet){.send = send_to_management, .context = core};
 	worker->outlets[OUTLET_STREAM] = (struct outlet){.send = stream_outlet, .context = core};
