@@ -15,8 +15,8 @@
 #define EAL_BYTES (64 * MIB)
 #define LINK_PATIENCE_S 15
 #define LINK_POLL_MS 10
-/* A forwarder learns of the link by polling too: Larder every 50 ms. */
-#define LINK_SETTLE_MS 200
+/* For a forwarder to take up a new link or route. Larder looks at its links every 50 ms. */
+#define SETTLE_MS 200
 /* Room for a PIT token or a congestion mark. */
 #define LINK_FIELDS_SIZE 48
 
@@ -151,7 +151,7 @@ static bool open_port(struct end *end, struct port_cable_plan plan, const struct
 			            LINK_PATIENCE_S);
 		pause_ms(LINK_POLL_MS);
 	}
-	pause_ms(LINK_SETTLE_MS);
+	pause_ms(SETTLE_MS);
 	return true;
 }
 
@@ -192,6 +192,16 @@ static bool open_end(struct end *end, const struct invocation *invocation,
 	return true;
 }
 
+static bool register_prefix(const struct end *end, const struct catalog *catalog,
+                            struct error *error)
+{
+	if (!producer_register(end->uplink, catalog->plan.prefix, error))
+		return false;
+	/* NFD answers the command before its FIB has the route. */
+	pause_ms(SETTLE_MS);
+	return true;
+}
+
 bool ends_open(struct ends *ends, const struct invocation *invocation,
                const struct catalog *catalog, struct error *error)
 {
@@ -216,7 +226,7 @@ bool ends_open(struct ends *ends, const struct invocation *invocation,
 	ends->cables = (struct cables){ends->consumer.cable, plan.is_shared ? ends->consumer.cable
 	                                                                    : ends->producer.cable};
 	return !ends->producer.uplink || option_text(invocation, "no-register") ||
-	       producer_register(ends->producer.uplink, catalog->plan.prefix, error);
+	       register_prefix(&ends->producer, catalog, error);
 }
 
 static void close_end(struct end *end)

@@ -151,7 +151,7 @@ def test_a_dropped_answer_is_lost_and_an_altered_one_fails_the_run():
             done = run_traffic("--consumer", uri, *"--case miss --window 4 --lifetime 1000".split())
     (row,) = json.loads(done.stdout)
     assert (done.returncode, row["lost"], row["wrong"]) == (1, 2, 1)
-    assert row["loss"] == 2 / row["asked"]
+    assert row["loss"] == pytest.approx(2 / row["asked"])
 
 
 def test_a_missing_route_is_named(start):
