@@ -48,6 +48,12 @@ void fib_erase(struct fib *fib, struct name prefix);
 /* The entry of the longest prefix of `name`, or NULL. */
 const struct fib_entry *fib_match(const struct fib *fib, const struct hashed_name *name);
 
+/* The entry behind one of the index's references. */
+static inline struct fib_entry *fib_entry_at(const struct fib *fib, uint32_t ref)
+{
+	return arena_at(&fib->arena, ref);
+}
+
 static inline struct name fib_entry_name(const struct fib_entry *entry)
 {
 	return (struct name){(const uint8_t *)(entry->hops + entry->hop_count), entry->name_size};
