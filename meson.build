@@ -1,7 +1,8 @@
-project('larder', 'c',
+project('larder', 'c', 'cpp',
   version: '0.1.0',
   meson_version: '>= 1.0',
-  default_options: ['c_std=gnu11', 'buildtype=release', 'debug=true', 'warning_level=2'])
+  default_options: ['c_std=gnu11', 'cpp_std=c++17', 'buildtype=release', 'debug=true',
+    'warning_level=2'])
 
 cc = meson.get_compiler('c')
 if host_machine.cpu_family() != 'x86_64'
@@ -16,6 +17,8 @@ add_project_arguments(
   '-DOPENSSL_API_COMPAT=10101',
   '-Wshadow', '-Wvla', '-Wmissing-prototypes', '-Wformat=2',
   language: 'c')
+# The only C++ is the shim around Google Benchmark.
+add_project_arguments('-Wshadow', '-Wmissing-declarations', '-Wformat=2', language: 'cpp')
 
 root = include_directories('.')
 dpdk = dependency('libdpdk', version: '>= 22.11', include_type: 'system')
@@ -55,8 +58,8 @@ documented_programs = {
 
 subdir('bench')
 documented_programs += {
-  'larder-bench': executable('larder-bench', 'bench/main.c', dependencies: [allocator, bench],
-    install: true),
+  'larder-bench': executable('larder-bench', 'bench/main.c',
+    dependencies: [allocator, bench, lookup_bench], install: true),
   'larder-lab': executable('larder-lab', 'bench/lab/main.c', dependencies: [allocator, lab],
     install: true),
 }

@@ -1,8 +1,13 @@
 #include "bench/commands.h"
 
 static const struct command *const commands[] = {
-	&command_forward, &command_traffic,    &command_handoff,
-	&command_bounce,  &command_completion, NULL,
+	&command_forward,
+	&command_lookup,
+	&command_traffic,
+	&command_handoff,
+	&command_bounce,
+	&command_completion,
+	NULL,
 };
 
 int main(int argc, char **argv)

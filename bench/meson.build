@@ -32,3 +32,4 @@ bench = declare_dependency(
   dependencies: larder)
 
 subdir('lab')
+subdir('lookup')
