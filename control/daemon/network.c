@@ -6,6 +6,7 @@
 #include "control/daemon/calls.h"
 #include "control/daemon/links.h"
 #include "control/daemon/log.h"
+#include "control/daemon/sockets.h"
 #include "control/peers/peers.h"
 #include "control/text/quote.h"
 
@@ -17,47 +18,98 @@ enum link_state {
 	LINK_OTHER_FILE,
 };
 
-static const char *const link_states[] = {"awaited", "up", "silent", "wrong key",
-                                          "other network file"};
+static const struct {
+	const char *word, *advice;
+} link_states[] = {
+	[LINK_AWAITED] = {"awaited", ""},
+	[LINK_UP] = {"up", ""},
+	[LINK_SILENT] = {"silent", ""},
+	[LINK_WRONG_KEY] = {"wrong key", "; every node needs the same secret in its key_file"},
+	[LINK_OTHER_FILE] = {"other network file",
+                             "; every node needs the same one, and a restart"},
+};
 
 struct membership {
 	struct atlas *atlas;
+	/* A link that is down may change its reason, which makes no new view. */
+	struct event *recheck;
 	/* As last logged. */
 	unsigned leader;
 	enum link_state links[MAX_NEIGHBOURS];
+	bool is_unlike[MAX_NEIGHBOURS];
 };
 
-static struct face_record *open_face(struct daemon *daemon, const struct address *remote,
+static struct face_record *open_face(struct daemon *daemon, const struct link_request *request,
                                      struct error *error)
 {
-	const struct link_request request = {.remote = *remote, .persistency = FACE_PERMANENT};
-	struct face_record *record = links_find(daemon, &request);
+	struct face_record *record = links_find(daemon, request);
 
-	record = record ? record : links_open(daemon, &request, error);
+	record = record ? record : links_open(daemon, request, error);
 	if (record)
 		record->is_networks = true;
 	return record;
 }
 
-/* A neighbour knows this node by the address that its datagrams come from. */
-static bool is_sent_from(struct daemon *daemon, const struct link *link, const struct address *own,
-                         struct error *error)
+static bool port_is_at(const struct port *port, const struct address *own)
+{
+	if (own->transport == TRANSPORT_ETHER)
+		return memcmp(&port->mac, own->mac, sizeof(own->mac)) == 0;
+	const struct ip_address host = ip_of_address(own);
+
+	return ip_is_own(&port->ip, &host);
+}
+
+/* The port lies at the same place in both families. */
+static bool listener_is_at(const struct listener *listener, const struct address *own)
+{
+	const struct address *bound = &listener->address;
+
+	return address_equal(bound, own) ||
+	       (bound->transport == own->transport && bound->any.sa_family == own->any.sa_family &&
+	        address_is_any(bound) && bound->ip4.sin_port == own->ip4.sin_port);
+}
+
+/* A neighbour knows this node by the address that its frames come from. */
+static bool choose_source(struct daemon *daemon, const struct address *own,
+                          struct link_request *request, struct error *error)
 {
 	char text[ADDRESS_TEXT_SIZE];
 
-	if (link->port)
-		return true;
-	const struct listener *listener = listener_towards(daemon, &link->remote);
-
-	address_format(own, text);
-	if (!listener)
-		return fail(error, "nothing listens at %s, this node's address; add it to `listen`",
-		            text);
-	return strcmp(link->record->local_uri, text) == 0 ||
+	for (size_t i = 0; i < daemon->port_count && !request->port; i++)
+		if (port_is_at(&daemon->ports[i], own))
+			request->port = &daemon->ports[i];
+	for (size_t i = 0; i < daemon->listener_count && !request->listener; i++)
+		if (listener_is_at(&daemon->listeners[i], own))
+			request->listener = &daemon->listeners[i];
+	return request->port || request->listener ||
 	       fail(error,
+	            own->transport == TRANSPORT_ETHER
+	                    ? "no port has %s, this node's address; add its device to `ports`"
+	                    : "nothing listens at %s, this node's address; add it to `listen`",
+	            address_format(own, text));
+}
+
+/* On a wildcard listener the kernel picks the source, and has none while the link is down. */
+static bool check_source(const struct link *link, const struct listener *listener,
+                         const struct address *own, struct error *error)
+{
+	char text[ADDRESS_TEXT_SIZE];
+
+	if (own->transport == TRANSPORT_ETHER ||
+	    strcmp(link->record->local_uri, address_format(own, text)) == 0)
+		return true;
+	if (!link->port) {
+		const struct address source =
+			socket_source_towards(&link->remote, &listener->address);
+
+		if (address_is_any(&source))
+			return true;
+	}
+	return fail(error,
 	            "datagrams would leave from %s, and the network file has this node at %s; give "
-	            "the link `addresses`, or put that one first in `listen`",
-	            link->record->local_uri, text);
+	            "the link `addresses`%s",
+	            link->record->local_uri, text,
+	            link->port ? "" : ", or have `listen` name that address and no wildcard");
 }
 
 static bool open_link(struct daemon *daemon, const struct neighbour_link *neighbour, uint32_t *face,
@@ -66,20 +118,21 @@ static bool open_link(struct daemon *daemon, const struct neighbour_link *neighb
 	const struct config_network *network = daemon->config->network;
 	const struct network *file = &network->file;
 	const struct network_link *link = &file->links[neighbour->link];
-	const struct link_request request = {
-		.remote = config_link_address(file, link, neighbour->node)->at};
-	const char *name = file->routers[neighbour->node].name;
-	struct face_record *record = NULL;
+	const struct address *own = &config_link_address(file, link, network->self)->at;
+	struct link_request request = {.remote =
+	                                       config_link_address(file, link, neighbour->node)->at,
+	                               .persistency = FACE_PERMANENT};
 
+	if (!choose_source(daemon, own, &request, error))
+		return false;
 	if (links_find(daemon, &request))
-		error_format(error, "another neighbour has the same address");
-	else
-		record = open_face(daemon, &request.remote, error);
-	if (!record || !is_sent_from(daemon, record->driver,
-	                             &config_link_address(file, link, network->self)->at, error))
-		return fail_at(error, "the link to %s", QUOTE(name));
+		return fail(error, "another neighbour has the same address");
+	const struct face_record *record = open_face(daemon, &request, error);
+
+	if (!record)
+		return false;
 	*face = record->face->id;
-	return true;
+	return check_source(record->driver, request.listener, own, error);
 }
 
 static bool join(struct daemon *daemon, uint32_t *origin_faces, struct error *error)
@@ -93,13 +146,16 @@ static bool join(struct daemon *daemon, uint32_t *origin_faces, struct error *er
 
 	for (unsigned i = 0; i < self->neighbour_count; i++)
 		if (!open_link(daemon, &self->neighbours[i], &link_faces[i], error))
-			return false;
+			return fail_at(error, "the link to %s",
+			               QUOTE(network->file.routers[self->neighbours[i].node].name));
 	for (size_t i = 0; i < network->file.origin_count; i++) {
 		const struct origin *origin = &network->file.origins[i];
 
 		if (origin->router != network->self || !origin->remote.is_set)
 			continue;
-		const struct face_record *record = open_face(daemon, &origin->remote.at, error);
+		const struct link_request request = {.remote = origin->remote.at,
+		                                     .persistency = FACE_PERMANENT};
+		const struct face_record *record = open_face(daemon, &request, error);
 
 		if (!record)
 			return fail_at(error, "the origin on line %u of %s", origin->line,
@@ -107,6 +163,11 @@ static bool join(struct daemon *daemon, uint32_t *origin_faces, struct error *er
 		origin_faces[i] = record->face->id;
 	}
 	return peers_join(daemon_node(daemon), &plan, error);
+}
+
+static void on_recheck(evutil_socket_t fd __rte_unused, short what __rte_unused, void *daemon)
+{
+	network_log_changes(daemon);
 }
 
 bool network_open(struct daemon *daemon, struct error *error)
@@ -121,17 +182,23 @@ bool network_open(struct daemon *daemon, struct error *error)
 	daemon->membership->atlas =
 		atlas_create(&network->file, scheme_grouping(&daemon->config->scheme));
 	daemon->membership->leader = network->self;
+	daemon->membership->recheck = event_new(daemon->events, -1, EV_PERSIST, on_recheck, daemon);
 
+	const struct timeval interval = timeval_of(network->file.heartbeat_ms * NS_PER_MS);
 	bool has_joined = join(daemon, origin_faces, error);
 
 	free(origin_faces);
+	if (has_joined)
+		event_add(daemon->membership->recheck, &interval);
 	return has_joined || daemon_blame(daemon, network->line, "network", error);
 }
 
 void network_close(struct daemon *daemon)
 {
-	if (daemon->membership)
-		atlas_destroy(daemon->membership->atlas);
+	if (!daemon->membership)
+		return;
+	event_free(daemon->membership->recheck);
+	atlas_destroy(daemon->membership->atlas);
 	free(daemon->membership);
 }
 
@@ -160,13 +227,21 @@ void network_log_changes(void *context)
 	struct membership *logged = daemon->membership;
 
 	for (unsigned i = 0; i < self->neighbour_count; i++) {
+		unsigned node = self->neighbours[i].node;
 		enum link_state state = link_state(peers, i);
+		bool is_unlike = state == LINK_UP && peers->liveness.statements[node].incarnation &&
+		                 !liveness_is_alike(peers, node);
 
 		if (state != logged->links[i])
 			(state == LINK_UP ? log_info : log_warning)(
-				"neighbour %s: %s", QUOTE(name_of(peers, self->neighbours[i].node)),
-				link_states[state]);
+				"neighbour %s: %s%s", QUOTE(name_of(peers, node)),
+				link_states[state].word, link_states[state].advice);
+		if (is_unlike && !logged->is_unlike[i])
+			log_warning("neighbour %s: other scheme or settings; it forwards, and does "
+			            "not cooperate",
+			            QUOTE(name_of(peers, node)));
 		logged->links[i] = state;
+		logged->is_unlike[i] = is_unlike;
 	}
 	if (view->leader != logged->leader)
 		log_info("%s leads this community", QUOTE(name_of(peers, view->leader)));
@@ -235,10 +310,11 @@ bool call_network(struct call *call, struct error *error)
 	for (unsigned node = 0; node < view->chart->count; node++)
 		json_array_append_new(nodes, node_json(peers, node));
 	for (unsigned i = 0; i < self->neighbour_count; i++)
-		json_array_append_new(links, json_pack("{s:s, s:s, s:I}", "name",
-		                                       name_of(peers, self->neighbours[i].node),
-		                                       "link", link_states[link_state(peers, i)],
-		                                       "face", (json_int_t)peers->link_faces[i]));
+		json_array_append_new(links,
+		                      json_pack("{s:s, s:s, s:I}", "name",
+		                                name_of(peers, self->neighbours[i].node), "link",
+		                                link_states[link_state(peers, i)].word, "face",
+		                                (json_int_t)peers->link_faces[i]));
 	call_succeed(call, json_pack("{s:s, s:s, s:i, s:s, s:b, s:o, s:o, s:o}", "node",
 	                             name_of(peers, view->self), "scheme",
 	                             peers->node->forwarder.scheme.scheme->name, "community",

@@ -8,5 +8,5 @@ bool network_open(struct daemon *daemon, struct error *error);
 /* The node has shut down. */
 void network_close(struct daemon *daemon);
 
-/* The node driver's on_view. */
-void network_log_changes(void *daemon);
+/* The node driver's on_view. Its context is the daemon. */
+void network_log_changes(void *context);

@@ -1,6 +1,7 @@
 """Daemons that share a network file, and an origin that counts what it is asked."""
 import collections
 import contextlib
+import itertools
 import json
 import socket
 import threading
@@ -10,6 +11,8 @@ import pytest
 
 import wire
 from daemons import Daemon, wait_for
+from namespaces import join
+from peers import PATIENCE
 from wire import T
 
 KEY = "the secret that these tests' daemons share"
@@ -19,9 +22,24 @@ def content_of(name):
     return b"the content of " + wire.name(name)
 
 
+def line(*names):
+    return {f"{near} {far}": 100 for near, far in itertools.pairwise(names)}
+
+
 def write_key(path, text=KEY):
     path.write_text(text)
     path.chmod(0o600)
+
+
+def call(daemon, command, **arguments):
+    """What `larder COMMAND` asks of the daemon. Tests poll, so it does not start a process."""
+    with socket.socket(socket.AF_UNIX) as client, client.makefile("rb") as replies:
+        client.settimeout(PATIENCE)
+        client.connect(str(daemon.control))
+        client.sendall(json.dumps({"command": command, **arguments}).encode() + b"\n")
+        reply = json.loads(replies.readline())
+    assert "result" in reply, reply
+    return reply["result"]
 
 
 class Origin:
@@ -69,7 +87,7 @@ class Network:
                       for name in names],
             "links": [{"between": link.split(), "delay_ms": ms} for link, ms in links.items()],
             "origins": [{"node": "top", "prefixes": "/p"}], **(file or {})}
-        for name, daemon in self.nodes.items():
+        for daemon in self.nodes.values():
             resources.callback(daemon.stop)
             write_key(daemon.folder / "network.key")
 
@@ -96,13 +114,33 @@ class Network:
         self.each(Daemon.start, names)
         return self
 
+    def isolate(self, namespace):
+        """Gives each daemon a namespace, and each link a veth pair. Returns those by link."""
+        spaces = {name: namespace() for name in self.nodes}
+        for node in self.file["nodes"]:
+            del node["address"]
+            self[node["name"]].wrapper = spaces[node["name"]].wrapper
+        return [join(*map(spaces.get, link["between"]), f"link{number}")
+                for number, link in enumerate(self.file["links"])]
+
+    def number(self, pairs):
+        """Gives link N the addresses 10.0.N.1 and 10.0.N.2, and has the daemons listen on all."""
+        for number, (link, pair) in enumerate(zip(self.file["links"], pairs)):
+            hosts = [f"10.0.{number}.1", f"10.0.{number}.2"]
+            for end, host in zip(pair, hosts):
+                end.add_address(f"{host}/30")
+            link["addresses"] = [f"udp://{host}" for host in hosts]
+        for daemon in self.nodes.values():
+            daemon.configure(listen=[daemon.unix, "udp://0.0.0.0"])
+        return pairs
+
     def serve(self, peer=None):
         self.origin = Origin(peer or self["top"].producer("/p"))
         self.resources.callback(self.origin.stop)
         return self
 
     def view(self, name):
-        return self[name].ask("network")
+        return call(self[name], "network")
 
     def column(self, name, table, field):
         """One field of the "peers" or "nodes" of `larder network`, by name."""
@@ -113,7 +151,7 @@ class Network:
         running = {name for name in self.nodes if self[name].process}
 
         def is_settled(daemon):
-            view = daemon.ask("network")
+            view = call(daemon, "network")
             alive = {node["name"] for node in view["nodes"] if node["state"] == "alive"}
             return view["agreed"] and alive == running
 
@@ -133,13 +171,13 @@ class Network:
     def stores(self):
         """The names in each running daemon's cache."""
         return self.each(lambda daemon: {row["name"] for row
-                                         in daemon.ask("cs", "list", "--limit", 100_000)})
+                                         in call(daemon, "cs list", limit="100000")["rows"]})
 
     def holders(self, name):
         return {node for node, names in self.stores().items() if name in names}
 
     def erase(self, *nodes):
-        self.each(lambda daemon: daemon.ask("cs", "erase", "/"), nodes)
+        self.each(lambda daemon: call(daemon, "cs erase", prefix="/"), nodes)
 
     def counts(self, counter, group="counters"):
         """The counter at each running daemon where it is not 0."""

@@ -1,12 +1,12 @@
-"""Six daemons under `cpepc`, each in its own namespace, lose a leader and get it back.
+r"""Six daemons under `cpepc`, each in its own namespace, lose a leader and get it back.
 
-    a --+
-    |   |
-    b --+-- lead ==== gate -- top -- the origin of /p
-    |\\==|=============/
-    c --+
+    a ---.
+    |     \
+    b --- lead --- gate --- top --- the origin of /p
+    |     /
+    c ---'
 
-Every path from the west goes through `lead`. The link from b to gate is the longer way round.
+Every path from the west goes through `lead`. A longer link joins b and gate directly.
 """
 import itertools
 import threading
@@ -16,7 +16,6 @@ import pytest
 
 import wire
 from daemons import wait_for
-from namespaces import join
 from networks import content_of, network_fixture  # noqa: F401
 from wire import T
 
@@ -31,17 +30,7 @@ TICK_S = 0.01
 def net(network, namespace):
     made = network(LINKS, edges=["a", "b", "c"], cache={"scheme": "cpepc"}, workers=2)
     del made.file["heartbeat_ms"], made.file["missed_heartbeats"]
-    spaces = {name: namespace() for name in made.nodes}
-    for node in made.file["nodes"]:
-        daemon = made[node["name"]]
-        del node["address"]
-        daemon.wrapper = spaces[node["name"]].wrapper
-        daemon.configure(listen=[daemon.unix, "udp://0.0.0.0"])
-    for number, link in enumerate(made.file["links"]):
-        hosts = [f"10.0.{number}.1", f"10.0.{number}.2"]
-        for end, host in zip(join(*map(spaces.get, link["between"]), f"link{number}"), hosts):
-            end.add_address(f"{host}/30")
-        link["addresses"] = [f"udp://{host}" for host in hosts]
+    made.number(made.isolate(namespace))
     return made.start().serve().settle()
 
 
@@ -151,3 +140,20 @@ def test_community_outlives_its_leader_and_takes_it_back(net, record_property):
 
     wait_for(index_is_true_and_no_name_is_held_twice, "the index to heal")
     check_that_c_serves_off_the_path(net, "a", spare)
+
+
+@pytest.mark.serial
+def test_requests_lost_on_a_cut_link_go_round_it_and_the_route_returns(network, namespace):
+    net = network({"a top": 10, "a b": 10, "b top": 10}, cache={"scheme": "lce"},
+                  file={"missed_heartbeats": 10})
+    (near, _), *_ = net.number(net.isolate(namespace))
+    net.start().serve().settle()
+    stream = Stream(net["a"], map("/p/{}".format, itertools.count()))
+    for state, via in [("down", "b"), ("up", "top")]:
+        near.set(state)
+        run([stream], 4, until=lambda via=via: net.column("a", "nodes", "via")["top"] == via)
+        run([stream], 0.1)
+        stream.check()
+        face = net.column("a", "peers", "face")[via]
+        wait_for(lambda face=face: [route["face"] for route in net["a"].ask("route")] == [face])
+    assert net.counts("rerouted")["a"] > 0
