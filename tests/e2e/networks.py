@@ -16,6 +16,8 @@ from peers import PATIENCE
 from wire import T
 
 KEY = "the secret that these tests' daemons share"
+# A link with this delay gives a search 1.6 s, which even a crowded machine meets.
+PATIENT_MS = 400
 
 
 def content_of(name):
@@ -23,7 +25,7 @@ def content_of(name):
 
 
 def line(*names):
-    return {f"{near} {far}": 100 for near, far in itertools.pairwise(names)}
+    return {f"{near} {far}": PATIENT_MS for near, far in itertools.pairwise(names)}
 
 
 def write_key(path, text=KEY):
@@ -72,8 +74,8 @@ class Network:
     """One daemon on loopback for each node of `links`, which maps "a b" to a delay in ms.
 
     The origin of /p is at the node "top". `edges` are the nodes with consumers, and `file` has more
-    keys for the network file. Delays are only declared: long ones make a busy machine miss no
-    time-out. Until `start`, a test may change `file` and the daemons' configurations.
+    keys for the network file. Delays are only declared, and set the
+    time-outs. Until `start`, a test may change `file` and the daemons' configurations.
     """
 
     def __init__(self, scratch, resources, links, edges=(), file=None, **keys):

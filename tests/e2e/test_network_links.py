@@ -4,7 +4,7 @@ import socket
 import pytest
 
 from daemons import free_port, run_larder, wait_for
-from networks import KEY, line, network_fixture, write_key  # noqa: F401
+from networks import KEY, PATIENT_MS, line, network_fixture, write_key  # noqa: F401
 from peers import Peer
 from ports import File
 
@@ -13,7 +13,7 @@ CPEPC = {"scheme": "cpepc", "settings": {"tau": 0.01}}
 
 def star(network):
     """Both a and b reach the origin through its own router, which leads them."""
-    return network({"a top": 100, "b top": 100}, edges=["a", "b"], cache=CPEPC, workers=2)
+    return network(line("a", "top", "b"), edges=["a", "b"], cache=CPEPC, workers=2)
 
 
 def check_that_a_serves_b_large_data(net):
@@ -157,7 +157,7 @@ def test_reload_and_commands_leave_the_networks_faces_and_routes_alone(network):
 
     before = tables()
     assert [(route["prefix"], route["face"], route["origin"], route["cost"])
-            for route in before[1]] == [("/p", 256, "network", 100)]
+            for route in before[1]] == [("/p", 256, "network", PATIENT_MS)]
     net.write_file("a", nodes=net.file["nodes"][::-1])
     assert a.ask("reload")["summary"] == "nothing changed"
     a.configure(faces=[{"name": "top", "remote": net["top"].udp}],

@@ -14,9 +14,9 @@ import pytest
 
 import wire
 from daemons import wait_for
-from networks import network_fixture  # noqa: F401
+from networks import PATIENT_MS, network_fixture  # noqa: F401
 
-LINKS = dict.fromkeys(["left hub", "right hub", "hub core", "core top"], 250)
+LINKS = dict.fromkeys(["left hub", "right hub", "hub core", "core top"], PATIENT_MS)
 PATH = {"left", "hub", "core", "top"}
 ONE_COMMUNITY = 0.01
 PERIOD_S = 0.1
