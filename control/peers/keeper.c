@@ -110,6 +110,8 @@ uint64_t keeper_tick(struct peers *peers)
 {
 	struct keeper *keeper = &peers->keeper;
 
+	if (!keeper->holders)
+		return NEVER_NS;
 	if (peers->node->now_ns < keeper->next_ask_ns)
 		return keeper->next_ask_ns;
 	keeper->next_ask_ns = NEVER_NS;

@@ -226,6 +226,5 @@ uint64_t notices_tick(struct peers *peers)
 	}
 	uint64_t round_ns = tend_round(peers);
 
-	round_ns = RTE_MIN(round_ns, keeper_tick(peers));
 	return RTE_MIN(round_ns, RTE_MIN(notices->next_batch_ns, notices->next_reminder_ns));
 }

@@ -168,6 +168,7 @@ uint64_t peers_tick(struct peers *peers)
 	deadline_ns = RTE_MIN(deadline_ns, routes_tick(peers));
 	deadline_ns = RTE_MIN(deadline_ns, census_tick(peers));
 	deadline_ns = RTE_MIN(deadline_ns, notices_tick(peers));
+	deadline_ns = RTE_MIN(deadline_ns, keeper_tick(peers));
 	if (peers->planning)
 		deadline_ns = RTE_MIN(deadline_ns, planning_tick(peers, peers->planning));
 	deadline_ns = RTE_MIN(deadline_ns, post_deadline(peers));
