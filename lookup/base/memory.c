@@ -42,19 +42,23 @@ static void prefer_numa_node(const struct region *region, int numa_node)
 bool region_reserve(struct region *region, size_t size, struct placement placement)
 {
 	if (size < SMALLEST_MAPPED) {
-		*region = (struct region){heap_aligned(size), size, REGION_HEAP};
+		/* Unlike aligned_alloc, calloc need not touch fresh pages to clear them. */
+		uint8_t *block = heap_zeroed(RTE_ALIGN_CEIL(size, CACHE_LINE) + CACHE_LINE);
+
+		*region = (struct region){block + -(uintptr_t)block % CACHE_LINE, size, REGION_HEAP,
+		                          block};
 		return true;
 	}
 	if (placement.hugepages) {
 		int socket = placement.bound ? placement.numa_node : SOCKET_ID_ANY;
 
 		*region = (struct region){rte_zmalloc_socket(NULL, size, CACHE_LINE, socket), size,
-		                          REGION_EAL};
+		                          REGION_EAL, NULL};
 		if (region->base)
 			return true;
 	}
 	size = RTE_ALIGN_CEIL(size, HUGE_PAGE);
-	*region = (struct region){map_huge_aligned(size), size, REGION_MAPPED};
+	*region = (struct region){map_huge_aligned(size), size, REGION_MAPPED, NULL};
 	if (region->base && placement.bound)
 		prefer_numa_node(region, placement.numa_node);
 	return region->base != NULL;
@@ -64,7 +68,7 @@ void region_touch(struct region *region, size_t size)
 {
 	volatile uint8_t *bytes = region->base;
 
-	for (size_t at = 0; region->source == REGION_MAPPED && at < size && at < region->size;
+	for (size_t at = 0; region->source != REGION_EAL && at < size && at < region->size;
 	     at += 4 * KIB)
 		bytes[at] = bytes[at];
 }
@@ -72,7 +76,7 @@ void region_touch(struct region *region, size_t size)
 void region_release(struct region *region)
 {
 	if (region->source == REGION_HEAP)
-		free(region->base);
+		free(region->block);
 	else if (region->source == REGION_EAL)
 		rte_free(region->base);
 	else if (region->base)

@@ -23,6 +23,7 @@ struct region {
 	void *base; /* Zeroed, and aligned to a cache line. */
 	size_t size;
 	enum region_source source;
+	void *block; /* On the heap, what holds it. */
 };
 
 bool region_reserve(struct region *region, size_t size, struct placement placement);
