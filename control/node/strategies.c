@@ -43,7 +43,7 @@ struct strategy_choice *strategies_list(const struct forwarder *forwarder, size_
 			(struct strategy_choice){{(const uint8_t *)"", 0}, STRATEGY_BEST_ROUTE};
 	for (size_t slot = 0; slot < name_table_slots(table->index); slot++) {
 		uint32_t ref = name_table_slot(table->index, slot);
-		const struct fib_entry *entry = arena_at(&table->arena, ref);
+		const struct fib_entry *entry = fib_entry_at(table, ref);
 
 		if (ref)
 			choices[(*count)++] =
