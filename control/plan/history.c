@@ -19,7 +19,7 @@ static const float fading[HISTORY_WINDOWS] = {0.4F, 0.85F};
 
 void history_init(struct history *history)
 {
-	*history = (struct history){.likeness = MOST_LIKENESS};
+	*history = (struct history){.grain = 1, .likeness = MOST_LIKENESS};
 	wants_init(&history->records, sizeof(struct record), MOST_RECORDS);
 }
 
@@ -39,14 +39,16 @@ void history_add(struct history *history, const struct want *want, unsigned regi
 {
 	reopen(history);
 
-	struct record *record = (struct record *)wants_add(&history->records, want);
+	const struct want samples = {want->key, want->origin, want->size,
+	                             (float)(want->count / history->grain)};
+	struct record *record = (struct record *)wants_add(&history->records, &samples);
 
 	if (!record)
 		return;
 	/* A new run has gone unasked for all this while. */
 	if (record->total == 0)
 		record->watched = (float)history->watched;
-	record->by_region[region] += want->count;
+	record->by_region[region] += samples.count;
 }
 
 static double deviance(double seen, double expected)
@@ -141,6 +143,7 @@ void history_close(struct history *history)
 
 	reopen(history);
 	history->changed = 0;
+	history->requests /= history->grain;
 	history->watched = kept * history->watched + history->requests;
 	for (unsigned i = 0; i < HISTORY_WINDOWS; i++)
 		history->recent[i] = fading[i] * history->recent[i] + history->requests;

@@ -25,9 +25,11 @@ struct history {
 	struct wants records;
 	bool is_closed;
 	double requests; /* In the open epoch, whether their runs were listed or not. */
+	/* The requests that a sample stands for in the open epoch. It is one piece of evidence, so
+	 * all other counts are in this unit. */
+	double grain;
 	double watched, recent[HISTORY_WINDOWS];
-	unsigned changed; /* Runs whose demand was found to have changed, as the last epoch closed.
-	                   */
+	unsigned changed; /* Runs whose demand had changed, as the last epoch closed. */
 	double unrest;    /* The share of runs that change in an epoch. */
 	/* How many requests for a run it takes for its own spread to outweigh that of all. */
 	double likeness;

@@ -54,36 +54,60 @@ void planning_follow_view(struct peers *peers, struct planning *planning)
 {
 	const struct view *view = peers_view(peers);
 	unsigned planner = NO_NODE;
+	unsigned present = 0;
 
 	if (!planning)
 		return;
+	for (unsigned node = 0; node < view->chart->count; node++)
+		present += view_cooperates(view, node);
 	for (unsigned node = 0; node < view->chart->count; node++)
 		if (view_cooperates(view, node) &&
 		    (planner == NO_NODE ||
 		     view_chart(view, node)->betweenness > view_chart(view, planner)->betweenness))
 			planner = node;
-	if (planner != view->self) {
+
+	bool has_majority = 2 * present > view->chart->count;
+
+	/* What it learnt while cut off is not the network's demand. */
+	if (planner != view->self || (has_majority && !planning->has_majority)) {
 		placer_free(planning->placer);
 		planning->placer = NULL;
 		history_free(&planning->history);
 		history_init(&planning->history);
 		planning->is_informed = false;
+		planning->seen = 0;
 	}
 	planning->planner = (uint16_t)planner;
-	/* What has changed in the network is worth a plan too. */
-	planning->unplanned += planning->history.watched;
+	planning->has_majority = has_majority;
+	planning->is_owed = planning->is_informed;
+	planning->replica.must_issue = true;
 	replica_follow_view(peers, &planning->replica, planner);
 }
 
 static void note_router(struct router_facts *facts, const struct router_facts *said)
 {
-	*facts = (struct router_facts){facts->requests + said->requests, said->capacity, true};
+	*facts = (struct router_facts){facts->requests + said->requests, said->capacity,
+	                               said->grain, true};
+}
+
+/* The mean over requests. */
+static double mean_grain(const struct router_facts *facts, unsigned count)
+{
+	double sum = 0;
+	double requests = 0;
+
+	for (unsigned i = 0; i < count; i++) {
+		sum += facts[i].requests * facts[i].grain;
+		requests += facts[i].requests;
+	}
+	return sum > requests ? sum / requests : 1;
 }
 
 static void on_report(struct peers *peers, struct planning *planning, struct message *message)
 {
 	bool is_merged = message->topic == TOPIC_MERGED_DEMAND;
 	struct report_reader reader = report_open(message, peers->seal.count);
+	bool opens_epoch = is_merged && planning->history.requests == 0;
 	struct router_facts said;
 	struct want want;
 	unsigned router;
@@ -97,6 +121,8 @@ static void on_report(struct peers *peers, struct planning *planning, struct mes
 		*(is_merged ? &planning->history.requests : &planning->community.requests) +=
 			said.requests;
 	}
+	if (opens_epoch)
+		planning->history.grain = mean_grain(planning->facts, peers->seal.count);
 	while (report_next_want(&reader, &want)) {
 		if (is_merged)
 			history_add(&planning->history, &want,
@@ -129,6 +155,7 @@ static void read_samples(const struct peers *peers, struct report *own)
 				report_add(own, &(struct want){seen.key, seen.origin,
 				                               seen.place + 1, seen.weight});
 				own->requests += seen.weight;
+				own->squares += (double)seen.weight * seen.weight;
 			}
 		}
 	}
@@ -152,20 +179,23 @@ static void end_epoch(struct peers *peers, struct planning *planning)
 {
 	const struct plan_terms *terms = &peers->node->forwarder.terms.plan;
 	struct history *history = &planning->history;
-	bool is_sparse = history->requests < EPOCH_WORTH;
+	bool is_sparse = history->requests < EPOCH_WORTH && !planning->is_owed;
 	struct problem problem;
 
 	if (planning->placer || history->requests == 0 ||
 	    (is_sparse && ++planning->periods < LONGEST_EPOCH_PERIODS))
 		return;
 	planning->periods = 0;
-	planning->unplanned += history->requests;
+	planning->unplanned += history->requests / history->grain;
+	planning->seen += history->requests;
 	history_close(history);
 	planning->is_informed |=
-		history->watched >= EVIDENCE_PER_COPY * (double)planning->replica.copies.count;
+		planning->seen >= EVIDENCE_PER_COPY * (double)planning->replica.copies.count;
 	if (planning->is_informed &&
-	    (history->changed > 0 || planning->unplanned >= NEWS_WORTH_A_PLAN * history->watched)) {
+	    (planning->is_owed || history->changed > 0 ||
+	     planning->unplanned >= NEWS_WORTH_A_PLAN * history->watched)) {
 		planning->unplanned = 0;
+		planning->is_owed = false;
 		problem_init(&problem, peers_view(peers), planning->facts, history, terms);
 		planning->placer = placer_start(&problem);
 	}
@@ -175,9 +205,12 @@ static void end_epoch(struct peers *peers, struct planning *planning)
 
 static void end_period(struct peers *peers, struct planning *planning)
 {
-	planning->own.facts[peers->self] = (struct router_facts){
-		planning->own.requests, capacity_in_packets(peers->node), true};
-	report_send(peers, &planning->own, TOPIC_DEMAND, peers_view(peers)->leader, OWN_WORTH);
+	struct report *own = &planning->own;
+	double grain = own->requests > 0 ? own->squares / own->requests : 1;
+
+	own->facts[peers->self] = (struct router_facts){
+		own->requests, capacity_in_packets(peers->node), (uint32_t)(grain + 0.5), true};
+	report_send(peers, own, TOPIC_DEMAND, peers_view(peers)->leader, OWN_WORTH);
 	report_send(peers, &planning->community, TOPIC_MERGED_DEMAND, planning->planner,
 	            COMMUNITY_WORTH);
 	if (planning->planner == peers->self)
@@ -191,7 +224,7 @@ static void step(struct peers *peers, struct planning *planning)
 	planning->next_step_ns = peers->node->now_ns + NS_PER_MS;
 	if (!plan)
 		return;
-	replica_issue(peers, &planning->replica, plan);
+	replica_issue(peers, &planning->replica, plan, planning->has_majority);
 	placer_free(planning->placer);
 	planning->placer = NULL;
 }

@@ -20,7 +20,10 @@ struct planning {
 	struct placer *placer; /* While a plan is being made. */
 	uint64_t next_step_ns;
 	bool is_informed; /* It has seen enough to improve on the plan in force. */
-	double unplanned; /* Requests since the last plan was begun. */
+	bool has_majority;
+	bool is_owed;     /* A plan, at the end of this period, as the network has changed. */
+	double seen;      /* Requests since it took over. */
+	double unplanned; /* Samples since the last plan was begun. */
 	unsigned periods; /* Since the last epoch ended. */
 };
 

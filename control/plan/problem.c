@@ -28,7 +28,8 @@ static void survey_routers(struct problem *problem, const struct view *view,
 			.origin_ms = (float)(view_chart(view, i)->origin_delay_us / 500.0 +
 		                             terms->origin_price_ms),
 			.room = view_cooperates(view, i) ? facts[i].capacity : 0,
-			.region = (uint8_t)region_of(view, i)};
+			.region = (uint8_t)region_of(view, i),
+			.is_away = !view_cooperates(view, i)};
 		for (unsigned j = 0; j < problem->count; j++) {
 			uint32_t delay_us = path_between(view->paths, i, j)->delay_us;
 
@@ -50,7 +51,7 @@ void problem_init(struct problem *problem, const struct view *view,
 	                            .routers = heap_zeroed(count * sizeof(*problem->routers)),
 	                            .runs = heap_zeroed(most * sizeof(*problem->runs)),
 	                            .hysteresis = (float)terms->hysteresis,
-	                            .horizon = (float)history->watched};
+	                            .horizon = (float)(history->watched * history->grain)};
 	survey_routers(problem, view, facts, terms);
 	for (size_t i = 0; i < history->records.count && problem->run_count < most; i++) {
 		const struct record *record = history_at(history, i);

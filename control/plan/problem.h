@@ -15,6 +15,7 @@
 struct router_facts {
 	double requests;   /* From its consumers, fading. */
 	uint32_t capacity; /* In packets. */
+	uint32_t grain;    /* How many requests one of its samples stands for. */
 	bool is_heard;
 };
 
@@ -33,6 +34,7 @@ struct problem {
 		float origin_ms; /* The round trip to its own origin, and the price. */
 		uint32_t room;   /* What the plan has not yet used. */
 		uint8_t region;
+		bool is_away; /* It does not cooperate. */
 	} * routers;
 	struct head_run *runs; /* In descending order of demand. */
 	size_t run_count;

@@ -15,7 +15,7 @@
 #define CHANGES_SPREAD 2
 
 #define CHECK_REST_NS (250 * NS_PER_MS)
-#define PERIODS_PER_REMINDER 100
+#define PERIODS_PER_REMINDER 30
 
 static bool is_whole(const struct replica *replica)
 {
@@ -27,9 +27,28 @@ static uint64_t whole_version(const struct replica *replica)
 	return is_whole(replica) ? replica->version : 0;
 }
 
+static bool lags(const struct replica *replica)
+{
+	return !is_whole(replica) || replica->version < replica->newest;
+}
+
+/* Any message may be lost, so it goes on asking until it has that version. */
+static void hear_of(const struct peers *peers, struct replica *replica, uint64_t version,
+                    unsigned from)
+{
+	if (version < replica->newest && replica->source != NO_NODE)
+		return;
+	replica->newest = version;
+	replica->source = (uint16_t)from;
+	replica->ask_again_ns = peers->node->now_ns + 2 * CHECK_REST_NS;
+}
+
 void replica_init(struct peers *peers, struct replica *replica)
 {
 	*replica = (struct replica){.parent = NO_NODE,
+	                            .source = NO_NODE,
+	                            .echo_ns = NEVER_NS,
+	                            .remind_wait_ns = CHECK_REST_NS,
 	                            .children = heap_zeroed(peers->seal.count * sizeof(uint16_t))};
 }
 
@@ -52,6 +71,12 @@ static void tell_version(struct peers *peers, const struct replica *replica, uns
 		post_send(peers, &message);
 }
 
+static void tell_children(struct peers *peers, const struct replica *replica)
+{
+	for (unsigned i = 0; i < replica->child_count; i++)
+		tell_version(peers, replica, replica->children[i]);
+}
+
 /* The next node that cooperates on its way to the planner. */
 static unsigned parent_of(const struct view *view, unsigned node, unsigned planner)
 {
@@ -67,9 +92,15 @@ void replica_follow_view(struct peers *peers, struct replica *replica, unsigned 
 	unsigned parent = parent_of(view, view->self, planner);
 	uint64_t incarnation = parent == NO_NODE ? 0 : peers->seal.contacts[parent].incarnation;
 
-	if (parent != replica->parent || incarnation != replica->parent_incarnation)
+	if (parent != replica->parent || incarnation != replica->parent_incarnation) {
 		replica->remind_ns =
 			RTE_MIN(replica->remind_ns, peers->node->now_ns + CHECK_REST_NS);
+		replica->remind_wait_ns = CHECK_REST_NS;
+	}
+	if (!view_cooperates(view, replica->source)) {
+		replica->source = NO_NODE;
+		replica->newest = replica->version;
+	}
 	replica->parent = (uint16_t)parent;
 	replica->parent_incarnation = incarnation;
 	replica->child_count = 0;
@@ -129,16 +160,20 @@ static void adopt(struct peers *peers, struct replica *replica, uint64_t version
 {
 	replica->version = version;
 	replica->digest = replica->copies.digest;
+	replica->echo_ns = peers->node->now_ns + 2 * CHECK_REST_NS;
 	steering_publish(peers, &replica->copies);
 }
 
-void replica_issue(struct peers *peers, struct replica *replica, const struct copies *plan)
+void replica_issue(struct peers *peers, struct replica *replica, const struct copies *plan,
+                   bool has_majority)
 {
-	uint64_t version = RTE_MAX(replica->version + 1, node_unix_ms(peers->node));
+	uint64_t next = RTE_MAX(replica->version, replica->newest) + 1;
+	uint64_t version = has_majority ? RTE_MAX(next, node_unix_ms(peers->node)) : next;
 	struct changes changes = {.peers = peers, .replica = replica, .to = NO_NODE};
 
-	if (is_whole(replica) && plan->digest == replica->digest)
+	if (is_whole(replica) && plan->digest == replica->digest && !replica->must_issue)
 		return;
+	replica->must_issue = false;
 	changes_start(&changes, version, plan->digest);
 	for (unsigned i = 0; i < COPY_SHARDS; i++) {
 		const struct copy_shard *old = &replica->copies.shards[i];
@@ -160,13 +195,11 @@ void replica_issue(struct peers *peers, struct replica *replica, const struct co
 	adopt(peers, replica, version);
 }
 
-/* If the answer is lost, the next reminder starts it again. */
 static void ask_for_shards(struct peers *peers, struct replica *replica, unsigned from)
 {
 	uint64_t now_ns = peers->node->now_ns;
 	struct draft draft;
 
-	replica->remind_ns = RTE_MIN(replica->remind_ns, now_ns + 2 * CHECK_REST_NS);
 	if (now_ns < replica->check_from_ns)
 		return;
 	replica->check_from_ns = now_ns + CHECK_REST_NS;
@@ -222,13 +255,11 @@ static void on_changes(struct peers *peers, struct replica *replica, struct mess
 
 	if (version <= whole_version(replica))
 		return;
+	hear_of(peers, replica, version, message->peer);
 	if (spreads)
 		send_to_children(peers, replica, whole);
 	while (message->size >= CHANGE_SIZE)
 		apply(peers, &replica->copies, message_take(message, CHANGE_SIZE));
-	if (replica->copies.digest != digest)
-		replica->remind_ns =
-			RTE_MIN(replica->remind_ns, peers->node->now_ns + 2 * CHECK_REST_NS);
 	if (!(flags & CHANGES_END))
 		return;
 	if (replica->copies.digest != digest) {
@@ -236,9 +267,10 @@ static void on_changes(struct peers *peers, struct replica *replica, struct mess
 		return;
 	}
 	adopt(peers, replica, version);
-	for (unsigned i = 0; !spreads && i <= replica->child_count; i++)
-		tell_version(peers, replica,
-		             i < replica->child_count ? replica->children[i] : replica->parent);
+	if (spreads)
+		return;
+	tell_version(peers, replica, replica->parent);
+	tell_children(peers, replica);
 }
 
 void replica_on_message(struct peers *peers, struct replica *replica, struct message *message)
@@ -250,22 +282,40 @@ void replica_on_message(struct peers *peers, struct replica *replica, struct mes
 	} else {
 		uint64_t version = message_take(message, 6);
 
-		if (version > whole_version(replica))
+		if (version > whole_version(replica)) {
+			hear_of(peers, replica, version, message->peer);
 			ask_for_shards(peers, replica, message->peer);
-		else if (version < whole_version(replica))
+		} else if (version < whole_version(replica)) {
 			tell_version(peers, replica, message->peer);
+		}
 	}
 }
 
 uint64_t replica_tick(struct peers *peers, struct replica *replica)
 {
 	uint64_t period_ns = (uint64_t)(peers->node->forwarder.terms.plan.period_s * NS_PER_SECOND);
+	uint64_t now_ns = peers->node->now_ns;
 
-	if (peers->node->now_ns < replica->remind_ns)
-		return replica->remind_ns;
-	tell_version(peers, replica, replica->parent);
-	replica->remind_ns =
-		peers->node->now_ns +
-		(is_whole(replica) ? PERIODS_PER_REMINDER * period_ns : 4 * CHECK_REST_NS);
-	return replica->remind_ns;
+	if (now_ns >= replica->echo_ns) {
+		replica->echo_ns = NEVER_NS;
+		tell_children(peers, replica);
+	}
+	if (now_ns >= replica->remind_ns) {
+		tell_version(peers, replica, replica->parent);
+		replica->remind_wait_ns =
+			RTE_MIN(4 * replica->remind_wait_ns, PERIODS_PER_REMINDER * period_ns);
+		replica->remind_ns = now_ns + replica->remind_wait_ns;
+	}
+
+	uint64_t due_ns = RTE_MIN(replica->echo_ns, replica->remind_ns);
+
+	if (!lags(replica))
+		return due_ns;
+	if (now_ns >= replica->ask_again_ns) {
+		replica->ask_again_ns = now_ns + 4 * CHECK_REST_NS;
+		tell_version(peers, replica, replica->parent);
+		if (replica->source != replica->parent)
+			tell_version(peers, replica, replica->source);
+	}
+	return RTE_MIN(due_ns, replica->ask_again_ns);
 }

@@ -9,7 +9,7 @@
 #define MOST_SENT ((size_t)8192)
 #define LONGEST_WAIT_PERIODS 30
 #define MOST_ROUTERS_A_MESSAGE 64
-/* A router, its capacity and its requests; or a key, an origin, a count and a size. */
+/* A key, an origin, a count and a size. */
 #define LONGEST_ITEM (3 * (size_t)5 + 4)
 
 void report_init(struct report *report, size_t routers)
@@ -86,6 +86,7 @@ void report_send(struct peers *peers, struct report *report, enum topic topic, u
 		put_number(&draft, router);
 		put_number(&draft, report->facts[router].capacity);
 		put_number(&draft, report->facts[router].requests);
+		put_number(&draft, report->facts[router].grain);
 		report->facts[router] = (struct router_facts){0};
 	}
 	wants_keep(&report->wants, MOST_SENT);
@@ -98,6 +99,7 @@ void report_send(struct peers *peers, struct report *report, enum topic topic, u
 		flush(peers, &draft, topic, to);
 	wants_free(&report->wants);
 	report->requests = 0;
+	report->squares = 0;
 	report->periods = 0;
 }
 
@@ -112,7 +114,8 @@ bool report_next_router(struct report_reader *reader, unsigned *router, struct r
 
 	if (reader->routers_left == 0 || !take_number(reader->message, router) ||
 	    !take_number(reader->message, &facts->capacity) ||
-	    !take_number(reader->message, &requests) || *router >= reader->node_count)
+	    !take_number(reader->message, &requests) ||
+	    !take_number(reader->message, &facts->grain) || *router >= reader->node_count)
 		return false;
 	reader->routers_left--;
 	facts->requests = requests;

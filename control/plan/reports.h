@@ -14,6 +14,7 @@ struct report {
 	struct wants wants;
 	struct router_facts *facts; /* One for each router.  */
 	double requests;
+	double squares;   /* Of the weights of a router's own samples. */
 	unsigned periods; /* Since it was last sent. */
 };
 

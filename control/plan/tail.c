@@ -138,7 +138,10 @@ static void form_groups(const struct problem *problem, size_t size, uint16_t *gr
 	}
 }
 
-/* The mean cost of a request for the tail. A router uses the group of the nearest that has one. */
+/*
+ * The mean cost of a request for the tail. A router uses the group of the nearest that has one. A
+ * member that is away costs only its space, as the others have taken its ranges.
+ */
 static double cost_of(const struct problem *problem, const struct law *law, double covered,
                       const uint16_t *group_of)
 {
@@ -148,7 +151,7 @@ static double cost_of(const struct problem *problem, const struct law *law, doub
 	double cost = 0;
 
 	for (size_t i = 0; i < problem->count; i++) {
-		has_group[i] = group_of[i] != NO_NODE;
+		has_group[i] = group_of[i] != NO_NODE && !problem->routers[i].is_away;
 		miss_ms[i] = mean_miss_cost(problem, i);
 	}
 	for (size_t i = 0; i < problem->count; i++) {
@@ -156,7 +159,8 @@ static double cost_of(const struct problem *problem, const struct law *law, doub
 		double members = 0, space = 0, trips = 0, misses = 0;
 
 		for (size_t j = 0; j < problem->count; j++) {
-			if (nearest == NO_NODE ? j != i : group_of[j] != group_of[nearest])
+			if (nearest == NO_NODE ? j != i
+			                       : !has_group[j] || group_of[j] != group_of[nearest])
 				continue;
 			members++;
 			space += problem->routers[j].room;
