@@ -35,6 +35,15 @@ static struct face_record *fill_in_face(struct order *order)
 	return faces_get(&order->node->faces, order_face_id(order));
 }
 
+/* Responds if it is not. */
+static bool is_for_commands(const struct order *order, uint64_t origin)
+{
+	if (origin == ORIGIN_NETWORK && order->node->peers)
+		respond(order, STATUS_FORBIDDEN, "the network file makes the routes of this origin",
+		        NULL);
+	return origin != ORIGIN_NETWORK || !order->node->peers;
+}
+
 static void add_route(struct order *order, uint64_t origin, uint64_t flags)
 {
 	struct node *node = order->node;
@@ -52,7 +61,7 @@ static void add_route(struct order *order, uint64_t origin, uint64_t flags)
 
 	terms.face = fill_in_face(order);
 	terms.cost = fill_in(order, PARAMETER_COST, 0);
-	if (!is_allowed(order))
+	if (!is_allowed(order) || !is_for_commands(order, origin))
 		return;
 	if (name_depth(prefix) > NAME_MAX_PREFIX_DEPTH)
 		respond(order, STATUS_NAME_TOO_LONG, "a route's prefix has at most 32 components",
@@ -75,7 +84,7 @@ static void remove_route(struct order *order, uint64_t origin)
 {
 	struct rib *rib = &order->node->rib;
 
-	if (!is_allowed(order))
+	if (!is_allowed(order) || !is_for_commands(order, origin))
 		return;
 	struct route *route =
 		rib_find(rib, order->parameters.bytes[PARAMETER_NAME], fill_in_face(order), origin);

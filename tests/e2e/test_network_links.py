@@ -188,6 +188,8 @@ def test_reload_and_commands_leave_the_networks_faces_and_routes_alone(network):
                                              "--origin", "network").stderr
     for verb in ["faces/destroy", "faces/update"]:
         assert net.consumer("a").command(verb, face=256)[0] == 403
+    for verb in ["rib/register", "rib/unregister"]:
+        assert net.consumer("a").command(verb, name="/p", face=256, origin=130)[0] == 403
     assert tables() == before
     net.fetch("a", "/p/a")
     assert "silent" not in a.log()
