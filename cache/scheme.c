@@ -1,11 +1,29 @@
 #include "cache/scheme.h"
 
-#define FOR_EACH_SCHEME(X)                                                                       \
-	X(pepc)                                                                                  \
-	X(cpepc)                                                                                 \
-	X(plan) X(encache) X(encache_hash) X(pencache) X(dpccache) X(cpcache) X(rit) X(bep)      \
-		X(pacc) X(lce) X(none) X(lcd) X(mcd) X(edge) X(prob) X(probcache) X(cl4m) X(mpc) \
-			X(hash_routing)
+/* clang-format off */
+#define FOR_EACH_SCHEME(X) \
+	X(pepc) \
+	X(cpepc) \
+	X(plan) \
+	X(encache) \
+	X(encache_hash) \
+	X(pencache) \
+	X(dpccache) \
+	X(cpcache) \
+	X(rit) \
+	X(bep) \
+	X(pacc) \
+	X(lce) \
+	X(none) \
+	X(lcd) \
+	X(mcd) \
+	X(edge) \
+	X(prob) \
+	X(probcache) \
+	X(cl4m) \
+	X(mpc) \
+	X(hash_routing)
+/* clang-format on */
 
 #define AS_DECLARATION(name) extern const struct scheme scheme_##name;
 #define AS_ITEM(name) &scheme_##name,
