@@ -62,22 +62,22 @@ bool afar_screen(struct worker *worker, struct job *job)
 	}
 	if (!envelope->kind)
 		return true;
-	/* A heartbeat from a node with another file still goes to the control thread, which says
-	 * so. */
-	if (envelope->kind == ENVELOPE_GREETING && !is_own && job->kind == PACKET_DATA) {
-		pass_on(worker, job, face_get(&worker->forwarder->faces, FACE_MANAGEMENT));
-	} else if (!suits(envelope->kind, job->kind) ||
-	           (envelope->kind == ENVELOPE_OFFER && !is_own)) {
+	/* A heartbeat under another network file is let in too, so that the fault can be named. */
+	bool is_for_control =
+		envelope->kind == ENVELOPE_GREETING
+			? !is_own
+			: envelope->kind == ENVELOPE_MESSAGE && envelope->to == view->self;
+
+	if (!suits(envelope->kind, job->kind) || (envelope->kind == ENVELOPE_OFFER && !is_own))
 		worker_drop(worker, job->frame, COUNT_DROP_MALFORMED_LINK);
-	} else if (envelope->to >= view->chart->count || envelope->from >= view->chart->count) {
-		worker_drop(worker, job->frame, COUNT_DROP_NO_PATH);
-	} else if (envelope->to != view->self) {
-		relay(worker, job);
-	} else if (envelope->kind == ENVELOPE_MESSAGE) {
+	else if (is_for_control)
 		pass_on(worker, job, face_get(&worker->forwarder->faces, FACE_MANAGEMENT));
-	} else {
+	else if (envelope->to >= view->chart->count || envelope->from >= view->chart->count)
+		worker_drop(worker, job->frame, COUNT_DROP_NO_PATH);
+	else if (envelope->to != view->self)
+		relay(worker, job);
+	else
 		return true;
-	}
 	return false;
 }
 
