@@ -40,11 +40,17 @@ static void print_part(const struct column *columns, const json_t *rows)
 
 static void print_network(const json_t *network)
 {
+	const json_t *plan = json_object_get(network, "plan");
+
 	printf("%s runs %s in community %lld, led by %s.\n", QUOTE(text_at(network, "node")),
 	       text_at(network, "scheme"), number_at(network, "community"),
 	       QUOTE(text_at(network, "leader")));
 	if (!flag_at(network, "agreed"))
 		puts("The leader sees other members, so for now this node decides alone.");
+	if (plan)
+		printf("%s plans. The plan here is version %lld, with %lld copies.\n",
+		       QUOTE(text_at(plan, "planner")), number_at(plan, "version"),
+		       number_at(plan, "copies"));
 	print_part(community_columns, json_object_get(network, "communities"));
 	print_part(peer_columns, json_object_get(network, "peers"));
 	print_part(node_columns, json_object_get(network, "nodes"));

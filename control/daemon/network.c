@@ -8,6 +8,7 @@
 #include "control/daemon/log.h"
 #include "control/daemon/sockets.h"
 #include "control/peers/peers.h"
+#include "control/plan/planning.h"
 #include "control/text/quote.h"
 
 enum link_state {
@@ -295,6 +296,18 @@ static json_t *node_json(const struct peers *peers, unsigned node)
 	                         : json_null());
 }
 
+/* NULL under a scheme with no planner. */
+static json_t *plan_json(const struct peers *peers)
+{
+	const struct planning *planning = peers->planning;
+
+	if (!planning)
+		return NULL;
+	return json_pack("{s:s, s:I, s:I}", "planner", name_of(peers, planning->planner), "version",
+	                 (json_int_t)planning->replica.version, "copies",
+	                 (json_int_t)planning->replica.copies.count);
+}
+
 bool call_network(struct call *call, struct error *error)
 {
 	const struct peers *peers = daemon_node(call->daemon)->peers;
@@ -315,11 +328,12 @@ bool call_network(struct call *call, struct error *error)
 		                                name_of(peers, self->neighbours[i].node), "link",
 		                                link_states[link_state(peers, i)].word, "face",
 		                                (json_int_t)peers->link_faces[i]));
-	call_succeed(call, json_pack("{s:s, s:s, s:i, s:s, s:b, s:o, s:o, s:o}", "node",
-	                             name_of(peers, view->self), "scheme",
-	                             peers->node->forwarder.scheme.scheme->name, "community",
-	                             self->community, "leader", name_of(peers, view->leader),
-	                             "agreed", view->is_agreed, "communities",
-	                             communities_json(peers), "peers", links, "nodes", nodes));
+	call_succeed(call,
+	             json_pack("{s:s, s:s, s:i, s:s, s:b, s:o, s:o, s:o, s:o*}", "node",
+	                       name_of(peers, view->self), "scheme",
+	                       peers->node->forwarder.scheme.scheme->name, "community",
+	                       self->community, "leader", name_of(peers, view->leader), "agreed",
+	                       view->is_agreed, "communities", communities_json(peers), "peers",
+	                       links, "nodes", nodes, "plan", plan_json(peers)));
 	return true;
 }
