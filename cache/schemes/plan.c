@@ -105,7 +105,8 @@ static struct stored *find_victim(struct station *station, bool *is_planned)
 /* By more than chance would give. */
 static bool surpasses(unsigned frequency, unsigned other)
 {
-	return frequency >= 2 * other + 4;
+	return frequency >= 2 * other + 4 ||
+	       (frequency == FREQUENCY_MOST && other < FREQUENCY_MOST);
 }
 
 /* Only a crowd that the plan has not foreseen outweighs a planned copy. */
