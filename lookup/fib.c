@@ -2,9 +2,16 @@
 
 #include <stdlib.h>
 
-#define FIRST_CAPACITY 24
+/* Doubled again and again, it gives indexes that just fit a whole number of huge pages. */
+#define FIRST_CAPACITY 23
 /* Address space for each prefix, on average, with room for entries that await a grace period. */
 #define BYTES_PER_PREFIX 512
+#define SHARED_BLOCK (4 * KIB)
+#define UNITS_PER_LINE ((uint32_t)(CACHE_LINE / FIB_UNIT))
+/* What a reference can reach. */
+#define LARGEST_ARENA (UINT32_MAX * FIB_UNIT - MIB)
+
+_Static_assert(sizeof(struct arena_tag) == FIB_UNIT, "entries begin one unit into a block");
 
 static void free_index(void *owner __rte_unused, void *index)
 {
@@ -30,8 +37,10 @@ bool fib_init(struct fib *fib, size_t limit, const struct hash_key *key, struct 
 	                    .rcu = rcu,
 	                    .index_capacity = FIRST_CAPACITY,
 	                    .limit = limit};
-	return arena_init(&fib->arena, limit * BYTES_PER_PREFIX + ARENA_MAX_BLOCK,
-	                  (struct placement){0});
+
+	size_t size = limit * BYTES_PER_PREFIX + SHARED_BLOCK + ARENA_MAX_BLOCK;
+
+	return arena_init(&fib->arena, RTE_MIN(size, LARGEST_ARENA), (struct placement){0});
 }
 
 void fib_free(struct fib *fib)
@@ -46,8 +55,8 @@ static struct fib_entry *find_at(const struct fib *fib, const struct name_table 
 	struct name_probe probe = name_table_probe(index, name->prefix_hash[depth]);
 
 	for (uint32_t ref; (ref = name_probe_next(&probe));)
-		if (fib_entry_covers(arena_at(&fib->arena, ref), name, depth))
-			return arena_at(&fib->arena, ref);
+		if (fib_entry_covers(fib_entry_at(fib, ref), name, depth))
+			return fib_entry_at(fib, ref);
 	return NULL;
 }
 
@@ -82,7 +91,7 @@ static bool grow_index(struct fib *fib)
 		uint32_t ref = name_table_slot(old, slot);
 		struct hashed_name name;
 
-		if (ref && !(hash_prefix(fib, fib_entry_name(arena_at(&fib->arena, ref)), &name) &&
+		if (ref && !(hash_prefix(fib, fib_entry_name(fib_entry_at(fib, ref)), &name) &&
 		             name_table_insert(index, name.prefix_hash[name.depth], ref))) {
 			free_index(NULL, index);
 			return false;
@@ -94,21 +103,85 @@ static bool grow_index(struct fib *fib)
 	return true;
 }
 
-static void release_entry(void *arena, void *entry)
+static uint32_t ref_of(const struct fib *fib, const struct fib_entry *entry)
 {
-	arena_release(arena, arena_ref(arena, entry));
+	return (uint32_t)(((const uint8_t *)entry - (uint8_t *)fib->arena.region.base) / FIB_UNIT);
+}
+
+static size_t units_for(size_t hop_count, size_t name_size)
+{
+	size_t size = sizeof(struct fib_entry) + hop_count * sizeof(uint32_t) + name_size;
+
+	return (size + FIB_UNIT - 1) / FIB_UNIT;
+}
+
+/* The reference of what follows a new block's tag, or 0. */
+static uint32_t take_block(struct fib *fib, size_t units)
+{
+	uint32_t block = arena_take(&fib->arena, (units + 1) * FIB_UNIT);
+
+	return block ? block * UNITS_PER_LINE + 1 : 0;
+}
+
+/* Shared blocks are never given back, so they may take only a small part of the arena. */
+static bool add_shared_block(struct fib *fib)
+{
+	const uint32_t units = SHARED_BLOCK / FIB_UNIT - 1;
+	bool is_allowed = fib->shared_blocks * SHARED_BLOCK <= fib->limit * FIB_LARGEST_PACKED;
+	uint32_t ref = is_allowed ? take_block(fib, units) : 0;
+
+	if (!ref)
+		return false;
+	fib->shared_blocks++;
+	fib->unused = ref;
+	fib->unused_end = ref + units;
+	return true;
+}
+
+/* A vacant entry begins with the reference of the next one. */
+static uint32_t take_packed(struct fib *fib, size_t units)
+{
+	if (units >= RTE_DIM(fib->vacant))
+		return 0;
+	uint32_t ref = fib->vacant[units];
+
+	if (ref) {
+		memcpy(&fib->vacant[units], fib_entry_at(fib, ref), sizeof(ref));
+	} else if (fib->unused_end - fib->unused >= units || add_shared_block(fib)) {
+		ref = fib->unused;
+		fib->unused += units;
+	}
+	return ref;
+}
+
+static void release_entry(void *owner, void *object)
+{
+	struct fib *fib = owner;
+	struct fib_entry *entry = object;
+
+	if (!entry->is_packed) {
+		arena_release(&fib->arena, ref_of(fib, entry) / UNITS_PER_LINE);
+		return;
+	}
+	uint32_t *vacant = &fib->vacant[units_for(entry->hop_count, entry->name_size)];
+
+	memcpy(entry, vacant, sizeof(*vacant));
+	*vacant = ref_of(fib, entry);
 }
 
 static uint32_t make_entry(struct fib *fib, const struct hashed_name *name, const uint32_t *hops,
                            size_t hop_count)
 {
 	size_t hops_size = hop_count * sizeof(*hops);
-	uint32_t ref = arena_take(&fib->arena, sizeof(struct fib_entry) + hops_size + name->size);
+	size_t units = units_for(hop_count, name->size);
+	uint32_t packed = take_packed(fib, units);
+	uint32_t ref = packed ? packed : take_block(fib, units);
 
 	if (!ref)
 		return 0;
-	struct fib_entry *entry = arena_at(&fib->arena, ref);
+	struct fib_entry *entry = fib_entry_at(fib, ref);
 
+	entry->is_packed = packed != 0;
 	entry->name_size = name->size;
 	entry->hop_count = (uint16_t)hop_count;
 	entry->depth = (uint8_t)name->depth;
@@ -129,33 +202,34 @@ static void count_prefix(struct fib *fib, unsigned depth, int change)
 	              fib->count_at_depth[depth] ? fib->depths | bit : fib->depths & ~bit);
 }
 
-bool fib_set(struct fib *fib, struct name prefix, const uint32_t *hops, size_t hop_count)
+const struct fib_entry *fib_set(struct fib *fib, struct name prefix, const uint32_t *hops,
+                                size_t hop_count)
 {
 	struct hashed_name name;
 
 	if (hop_count > FIB_MAX_HOPS || !hash_prefix(fib, prefix, &name))
-		return false;
+		return NULL;
 	uint64_t hash = name.prefix_hash[name.depth];
 	struct fib_entry *old = find_at(fib, fib->index, &name, name.depth);
 
 	if (!old &&
 	    (fib->count == fib->limit || (fib->count == fib->index_capacity && !grow_index(fib))))
-		return false;
+		return NULL;
 	uint32_t ref = make_entry(fib, &name, hops, hop_count);
 
 	if (!ref)
-		return false;
+		return NULL;
 	if (old) {
-		name_table_replace(fib->index, hash, arena_ref(&fib->arena, old), ref);
-		rcu_defer(fib->rcu, release_entry, &fib->arena, old);
-		return true;
+		name_table_replace(fib->index, hash, ref_of(fib, old), ref);
+		rcu_defer(fib->rcu, release_entry, fib, old);
+		return fib_entry_at(fib, ref);
 	}
 	if (!name_table_insert(fib->index, hash, ref)) {
-		arena_release(&fib->arena, ref);
-		return false;
+		release_entry(fib, fib_entry_at(fib, ref));
+		return NULL;
 	}
 	count_prefix(fib, name.depth, 1);
-	return true;
+	return fib_entry_at(fib, ref);
 }
 
 void fib_erase(struct fib *fib, struct name prefix)
@@ -168,7 +242,7 @@ void fib_erase(struct fib *fib, struct name prefix)
 
 	if (!entry)
 		return;
-	name_table_erase(fib->index, name.prefix_hash[name.depth], arena_ref(&fib->arena, entry));
+	name_table_erase(fib->index, name.prefix_hash[name.depth], ref_of(fib, entry));
 	count_prefix(fib, name.depth, -1);
-	rcu_defer(fib->rcu, release_entry, &fib->arena, entry);
+	rcu_defer(fib->rcu, release_entry, fib, entry);
 }

@@ -4,6 +4,8 @@
  *
  * The control thread writes and workers read, under RCU. An entry never changes: a change swaps
  * one reference, and only growth, which doubles, rebuilds the index.
+ *
+ * Most entries are far smaller than the arena's least block, so they are packed into shared ones.
  */
 #pragma once
 
@@ -14,12 +16,15 @@
 #include "lookup/name_table.h"
 
 #define FIB_MAX_HOPS 1024
+/* Entries are aligned to this, and a reference counts it from the start of the arena. */
+#define FIB_UNIT ((size_t)8)
+#define FIB_LARGEST_PACKED CACHE_LINE
 
 struct fib_entry {
-	struct arena_tag tag;
 	uint16_t name_size;
 	uint16_t hop_count;
 	uint8_t depth;
+	bool is_packed;
 	uint32_t hops[]; /* The name's bytes follow these. */
 };
 
@@ -31,6 +36,10 @@ struct fib {
 	struct rcu *rcu;
 	size_t count, index_capacity, limit;
 	uint32_t count_at_depth[NAME_MAX_PREFIX_DEPTH + 1];
+	/* Of packed entries: the free ones by size, and what is left of the newest shared block. */
+	uint32_t vacant[FIB_LARGEST_PACKED / FIB_UNIT + 1];
+	uint32_t unused, unused_end;
+	size_t shared_blocks;
 };
 
 /* Memory is used as prefixes come, so a high `limit` costs only address space. */
@@ -39,10 +48,11 @@ bool fib_init(struct fib *fib, size_t limit, const struct hash_key *key, struct 
 void fib_free(struct fib *fib);
 
 /*
- * Adds or replaces a valid prefix's entry. Returns false, and changes nothing, if the FIB is full
- * or the prefix is too deep.
+ * Adds or replaces a valid prefix's entry, which lasts until an rcu_reclaim after its next change.
+ * Returns NULL, and changes nothing, if the FIB is full or the prefix is too deep.
  */
-bool fib_set(struct fib *fib, struct name prefix, const uint32_t *hops, size_t hop_count);
+const struct fib_entry *fib_set(struct fib *fib, struct name prefix, const uint32_t *hops,
+                                size_t hop_count);
 void fib_erase(struct fib *fib, struct name prefix);
 
 /* The entry of the longest prefix of `name`, or NULL. */
@@ -51,7 +61,7 @@ const struct fib_entry *fib_match(const struct fib *fib, const struct hashed_nam
 /* The entry behind one of the index's references. */
 static inline struct fib_entry *fib_entry_at(const struct fib *fib, uint32_t ref)
 {
-	return arena_at(&fib->arena, ref);
+	return (struct fib_entry *)((uint8_t *)fib->arena.region.base + ref * FIB_UNIT);
 }
 
 static inline struct name fib_entry_name(const struct fib_entry *entry)
@@ -96,7 +106,7 @@ static inline struct fib_guess fib_guess(const struct fib *fib, const struct has
 		uint32_t ref = name_probe_next(&probe);
 
 		if (ref) {
-			wish_lines(wishes, arena_at(&fib->arena, ref), 0, 2 * CACHE_LINE);
+			wish_lines(wishes, fib_entry_at(fib, ref), 0, 2 * CACHE_LINE);
 			return (struct fib_guess){ref, depth};
 		}
 		depths ^= UINT64_C(1) << depth;
@@ -115,7 +125,7 @@ static inline bool fib_entry_covers(const struct fib_entry *entry, const struct 
 static inline const struct fib_entry *
 fib_confirm(const struct fib *fib, const struct hashed_name *name, struct fib_guess guess)
 {
-	const struct fib_entry *entry = arena_at(&fib->arena, guess.ref);
+	const struct fib_entry *entry = fib_entry_at(fib, guess.ref);
 
 	if (likely(guess.ref && fib_entry_covers(entry, name, guess.depth)))
 		return entry;

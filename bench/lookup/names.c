@@ -127,7 +127,7 @@ bool name_list_read(struct name_list *list, const char *path, struct error *erro
 void names_init(struct names *names, const struct name_list *list, size_t count, uint64_t seed)
 {
 	*names = (struct names){.list = list, .count = count};
-	if (list) {
+	if (list && count > 0) {
 		for (size_t i = 0; i < count; i++)
 			names->longest = RTE_MAX(names->longest, name_list_at(list, i).size);
 		names->mean_size = list->ends[count - 1] / count + 1;

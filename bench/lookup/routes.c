@@ -137,7 +137,7 @@ static void forget_routes(void *tables)
 
 static size_t rib_entry_size(const struct names *names)
 {
-	return fib_entry_size(names) + 192 + 2 * names->mean_size;
+	return fib_entry_size(names) + 144 + 2 * names->mean_size;
 }
 
 const struct fixture_kind rib_kind = {sizeof(struct route_tables), rib_entry_size, list_routes,
@@ -173,7 +173,7 @@ static bool check_load(struct fixture *fixture, struct error *error)
 	return true;
 }
 
-/* The name is left out once, so the RIB's copy of it counts. So does the allocator's rounding. */
+/* Each prefix has one route, which is inside its entry. The allocator's rounding counts. */
 static void weigh(struct fixture *fixture)
 {
 	struct route_tables *tables = fixture->tables;
@@ -181,11 +181,8 @@ static void weigh(struct fixture *fixture)
 	size_t rib_bytes = 0;
 
 	for (struct rib_entry *entry = rib_seek(&tables->rib, (struct name){0}); entry;
-	     entry = rib_next(entry)) {
+	     entry = rib_next(entry))
 		rib_bytes += malloc_usable_size(entry);
-		for (struct route *route = entry->routes; route; route = route->next)
-			rib_bytes += malloc_usable_size(route);
-	}
 	fixture_add_part(fixture, "fib_bytes", fib_bytes(&tables->fib) - name_bytes);
 	fixture_add_part(fixture, "rib_bytes", rib_bytes);
 	fixture_note_part(fixture, "name_bytes", name_bytes);

@@ -7,6 +7,11 @@ struct route_timer {
 	struct route *route;
 };
 
+_Static_assert(sizeof(struct rib_entry) == 112, "an entry fills one of jemalloc's sizes");
+_Static_assert(offsetof(struct rib_entry, order.rbe_color) ==
+                       offsetof(struct rib_entry, inner.colour),
+               "the tree keeps off the rest of the route");
+
 static int compare_entries(const struct rib_entry *left, const struct rib_entry *right)
 {
 	return name_compare(left->prefix, right->prefix);
@@ -21,12 +26,12 @@ static int compare_timers(const struct route_timer *left, const struct route_tim
 {
 	int order = compare_numbers(left->route->terms.expiry_ns, right->route->terms.expiry_ns);
 
-	return order ? order : compare_numbers((uintptr_t)left, (uintptr_t)right);
+	return order ? order : compare_numbers((uintptr_t)left->route, (uintptr_t)right->route);
 }
 
 /* NOLINTBEGIN: the library's own code. */
-RB_GENERATE_INTERNAL(rib_entries, rib_entry, order, compare_entries, __rte_unused static)
 RB_GENERATE_INTERNAL(route_timers, route_timer, order, compare_timers, __rte_unused static)
+RB_GENERATE_INTERNAL(rib_entries, rib_entry, order, compare_entries, __rte_unused static)
 /* NOLINTEND */
 
 void rib_init(struct rib *rib, struct fib *fib, size_t limit)
@@ -89,7 +94,7 @@ static bool gather_hops(const struct rib_entry *entry, uint8_t required, struct 
 	bool captures = false;
 
 	for (const struct route *route = entry->routes; route; route = route->next) {
-		struct next_hop hop = {route->terms.face->face->id, entry->depth,
+		struct next_hop hop = {route->terms.face->face->id, entry->inner.depth,
 		                       route->terms.cost};
 		size_t at = 0;
 
@@ -127,7 +132,7 @@ size_t rib_next_hops(struct rib *rib, const struct rib_entry *entry,
 	size_t count = 0;
 	bool captured = gather_hops(entry, 0, hops, &count) || rib_entry_is_direct(entry);
 
-	for (unsigned depth = entry->depth; !captured && depth-- > 0;) {
+	for (unsigned depth = entry->inner.depth; !captured && depth-- > 0;) {
 		const struct rib_entry *ancestor =
 			rib->entries_at_depth[depth]
 				? find_entry(rib, name_prefix(entry->prefix, depth))
@@ -139,7 +144,25 @@ size_t rib_next_hops(struct rib *rib, const struct rib_entry *entry,
 	return count;
 }
 
-static bool publish(struct rib *rib, const struct rib_entry *entry)
+static void move_prefix(struct rib_entry *entry, const uint8_t *bytes, bool is_owned)
+{
+	if (entry->inner.owns_prefix)
+		free((void *)entry->prefix.bytes);
+	entry->prefix.bytes = bytes;
+	entry->inner.owns_prefix = is_owned;
+}
+
+/* For an entry that the FIB does not have. */
+static void copy_prefix(struct rib_entry *entry)
+{
+	uint8_t *copy = heap_zeroed(entry->prefix.size + TLV_SLACK);
+
+	if (entry->prefix.size > 0)
+		memcpy(copy, entry->prefix.bytes, entry->prefix.size);
+	move_prefix(entry, copy, true);
+}
+
+static bool publish(struct rib *rib, struct rib_entry *entry)
 {
 	struct next_hop hops[FIB_MAX_HOPS];
 	uint32_t faces[FIB_MAX_HOPS];
@@ -147,14 +170,21 @@ static bool publish(struct rib *rib, const struct rib_entry *entry)
 
 	for (size_t i = 0; i < count; i++)
 		faces[i] = hops[i].face;
-	return fib_set(rib->fib, entry->prefix, faces, count);
+
+	const struct fib_entry *published = fib_set(rib->fib, entry->prefix, faces, count);
+
+	if (published)
+		move_prefix(entry, fib_entry_name(published).bytes, false);
+	return published != NULL;
 }
 
 /* If the FIB has no room for an entry's new hops, it is better without the old ones. */
-static void publish_or_withdraw(struct rib *rib, const struct rib_entry *entry)
+static void publish_or_withdraw(struct rib *rib, struct rib_entry *entry)
 {
-	if (!entry->routes || !publish(rib, entry))
-		fib_erase(rib->fib, entry->prefix);
+	if (entry->routes && publish(rib, entry))
+		return;
+	copy_prefix(entry);
+	fib_erase(rib->fib, entry->prefix);
 }
 
 static void publish_descendants(struct rib *rib, struct rib_entry *entry)
@@ -166,13 +196,10 @@ static void publish_descendants(struct rib *rib, struct rib_entry *entry)
 
 static struct rib_entry *add_entry(struct rib *rib, struct name prefix)
 {
-	struct rib_entry *entry =
-		heap_zeroed(offsetof(struct rib_entry, bytes) + prefix.size + TLV_SLACK);
+	struct rib_entry *entry = heap_zeroed(sizeof(*entry));
 
-	if (prefix.size > 0)
-		memcpy(entry->bytes, prefix.bytes, prefix.size);
-	entry->prefix = (struct name){entry->bytes, prefix.size};
-	entry->depth = (uint8_t)name_depth(prefix);
+	entry->prefix = prefix;
+	entry->inner.depth = (uint8_t)name_depth(prefix);
 
 	struct rib_entry *existing = RB_INSERT(rib_entries, &rib->entries, entry);
 
@@ -180,7 +207,8 @@ static struct rib_entry *add_entry(struct rib *rib, struct name prefix)
 		free(entry);
 		return existing;
 	}
-	rib->entries_at_depth[entry->depth]++;
+	copy_prefix(entry);
+	rib->entries_at_depth[entry->inner.depth]++;
 	return entry;
 }
 
@@ -188,17 +216,21 @@ static void drop_entry_if_empty(struct rib *rib, struct rib_entry *entry)
 {
 	if (entry->routes)
 		return;
-	rib->entries_at_depth[entry->depth]--;
+	rib->entries_at_depth[entry->inner.depth]--;
 	RB_REMOVE(rib_entries, &rib->entries, entry);
+	move_prefix(entry, NULL, false);
 	free(entry);
 }
 
 static void clear_timer(struct rib *rib, struct route *route)
 {
-	if (route->timer)
-		RB_REMOVE(route_timers, &rib->timers, route->timer);
-	free(route->timer);
-	route->timer = NULL;
+	if (route->terms.expiry_ns == NEVER_NS)
+		return;
+	struct route_timer wanted = {.route = route};
+	struct route_timer *timer = RB_FIND(route_timers, &rib->timers, &wanted);
+
+	RB_REMOVE(route_timers, &rib->timers, timer);
+	free(timer);
 }
 
 static void set_terms(struct rib *rib, struct route *route, const struct route_terms *terms)
@@ -207,19 +239,22 @@ static void set_terms(struct rib *rib, struct route *route, const struct route_t
 	route->terms = *terms;
 	if (terms->expiry_ns == NEVER_NS)
 		return;
-	route->timer = heap_zeroed(sizeof(*route->timer));
-	route->timer->route = route;
-	RB_INSERT(route_timers, &rib->timers, route->timer);
+	struct route_timer *timer = heap_zeroed(sizeof(*timer));
+
+	timer->route = route;
+	RB_INSERT(route_timers, &rib->timers, timer);
 }
 
 static struct route *link_route(struct rib *rib, struct rib_entry *entry, struct face_record *face)
 {
-	struct route *route = heap_zeroed(sizeof(*route));
+	struct route *route = entry->inner.terms.face ? heap_zeroed(sizeof(*route)) : &entry->inner;
 	struct route **link = &entry->routes;
 
 	while (*link)
 		link = &(*link)->next;
 	*link = route;
+	route->terms = (struct route_terms){.face = face, .expiry_ns = NEVER_NS};
+	route->next = NULL;
 	route->entry = entry;
 	LIST_INSERT_HEAD(&face->routes, route, of_face);
 	face->route_count++;
@@ -237,7 +272,9 @@ static void unlink_route(struct rib *rib, struct route *route)
 	LIST_REMOVE(route, of_face);
 	route->terms.face->route_count--;
 	clear_timer(rib, route);
-	free(route);
+	route->terms.face = NULL;
+	if (route != &route->entry->inner)
+		free(route);
 	rib->route_count--;
 }
 

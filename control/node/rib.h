@@ -1,6 +1,9 @@
 /*
  * The routing information base, with NFD's rules of inheritance, and the FIB that follows from it.
  * Control thread only. Prefixes are kept in canonical order, so those under one lie together.
+ *
+ * A prefix with one route is one allocation of 112 bytes: the route is inside its entry, and the
+ * prefix's bytes are the FIB's. So only the RIB may change that FIB.
  */
 #pragma once
 
@@ -25,25 +28,36 @@ enum route_flag {
 /* A prefix has one route for each face and origin. */
 struct route_terms {
 	struct face_record *face;
-	uint64_t origin, cost;
+	uint32_t origin;
+	uint64_t cost;
 	uint64_t expiry_ns; /* NEVER_NS if it stays. */
 	uint8_t flags;
-};
+} __attribute__((packed));
 
 struct route {
+	/* What would be padding. In an entry's `inner` route, these three are the entry's. */
+	uint8_t colour, depth;
+	bool owns_prefix;
 	struct route_terms terms;
 	struct route *next; /* Of the same prefix, oldest first. */
 	struct rib_entry *entry;
 	LIST_ENTRY(route) of_face;
-	struct route_timer *timer;
 };
 
 struct rib_entry {
-	RB_ENTRY(rib_entry) order;
-	struct name prefix;
+	struct name prefix; /* Its bytes move when its routes, or those above it, change. */
 	struct route *routes;
-	uint8_t depth;
-	uint8_t bytes[];
+	union {
+		/* An RB_ENTRY with no padding. Its colour is the first byte of `inner`. */
+		struct __attribute__((packed)) {
+			struct rib_entry *rbe_left, *rbe_right, *rbe_parent;
+			uint8_t rbe_color;
+		} order;
+		struct {
+			void *links[3];
+			struct route inner; /* In use while it has a face. */
+		};
+	};
 };
 
 struct rib {

@@ -72,9 +72,10 @@ def test_every_case_runs_and_the_summary_follows_from_the_rows():
         assert row["met"] is None
 
 
-def test_a_cached_entry_keeps_within_its_memory_target():
-    report = report_of("--sizes", "1e5", "--benchmark_filter=^cs/burst")
-    assert [(row["target"], row["met"]) for row in report["targets"]] == [("entry_bytes", True)]
+def test_a_cached_entry_and_a_route_keep_within_their_memory_targets():
+    report = report_of("--sizes", "1e5", "--benchmark_filter=^(cs/burst|rib)")
+    assert [(row["target"], row["met"]) for row in report["targets"]] == [
+        ("entry_bytes", True), ("route_bytes", True), ("load_seconds", None)]
 
 
 def test_the_librarys_flags_work_and_its_file_has_the_summary(tmp_path):
