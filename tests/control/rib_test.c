@@ -181,6 +181,28 @@ static void a_route_past_a_limit_is_refused_and_changes_nothing(void **state)
 	assert_string_equal(hops(rig, deeper), "BA");
 }
 
+static void a_prefix_that_the_fib_had_no_room_for_keeps_its_name(void **state)
+{
+	struct rig *rig = with_faces(state);
+	struct forwarder *forwarder = &rig->node->forwarder;
+
+	ADD(rig, "/a/b", B, .cost = 1);
+	ADD(rig, "/a", A, .cost = 2, .flags = INHERIT);
+	/* Replaced entries stay until the node's next turn, so these fill the FIB. */
+	for (uint64_t cost = 3;
+	     try_add(rig, "/a", A, (struct route_terms){.cost = cost, .flags = INHERIT},
+	             &(struct error){""});)
+		cost++;
+	rib_remove(&rig->node->rib, find(rig, "/a", A, 0));
+	assert_string_equal(hops(rig, "/a/b"), "");
+	rcu_reclaim(&forwarder->rcu);
+	for (unsigned cost = 0; cost < 100; cost++)
+		ADD(rig, "/y/z", C, .cost = cost);
+	assert_non_null(find(rig, "/a/b", B, 0));
+	ADD(rig, "/a/b", B, .cost = 5);
+	assert_string_equal(hops(rig, "/a/b"), "B");
+}
+
 static const char *const tree[] = {"/", "/a", "/a/a", "/a/a/a", "/a/a/b", "/a/b", "/b"};
 
 /* Faces by cost, worked out afresh from the routes. No two routes cost the same. */
@@ -248,6 +270,7 @@ int main(void)
 		RIG_TEST(a_face_takes_its_routes_with_it),
 		RIG_TEST(management_inherits_no_route),
 		RIG_TEST(a_route_past_a_limit_is_refused_and_changes_nothing),
+		RIG_TEST(a_prefix_that_the_fib_had_no_room_for_keeps_its_name),
 		RIG_TEST(after_any_change_the_fib_is_what_the_routes_imply),
 	};
 

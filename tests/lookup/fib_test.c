@@ -119,6 +119,20 @@ static void an_entry_outlives_its_removal_while_a_reader_is_inside(void **state 
 	rcu_leave(&rcu, 0);
 }
 
+static void small_entries_that_pile_up_leave_room_for_large_ones(void **state __rte_unused)
+{
+	static const uint32_t hops[64];
+
+	rcu_enter(&rcu, 0);
+	for (struct name prefix = sample_name("/a"); route(prefix, 1);)
+		;
+	rcu_leave(&rcu, 0);
+	rcu_reclaim(&rcu);
+	for (unsigned i = 1; i < LIMIT; i++)
+		assert_true(fib_set(&fib, sample_name("/%u", i), hops, RTE_DIM(hops)));
+	assert_int_equal(hop_for(sample_name("/a")), 1);
+}
+
 /* The model numbers names as the nodes of a tree with four children each: 0 is the root. */
 static uint32_t parent_of(uint32_t node)
 {
@@ -217,6 +231,8 @@ int main(void)
 	                                        tear_down),
 		cmocka_unit_test_setup_teardown(
 			an_entry_outlives_its_removal_while_a_reader_is_inside, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(
+			small_entries_that_pile_up_leave_room_for_large_ones, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(random_changes_match_a_walk_up_a_tree, set_up,
 	                                        tear_down),
 		cmocka_unit_test_setup_teardown(
