@@ -57,7 +57,7 @@ static double mean_miss_cost(const struct problem *problem, size_t router)
 {
 	size_t step = problem->run_count / 64 + 1;
 	double sum = 0;
-	double count = 0;
+	unsigned count = 0;
 
 	for (size_t i = 0; i < problem->run_count; i += step, count++)
 		sum += miss_cost(problem, router, &problem->runs[i]);
