@@ -40,12 +40,14 @@ static inline void outlet_flush(struct outlet *outlet)
 	outlet->send(outlet->context, outlet->frames, outlet->faces, count);
 }
 
+/* A burst that just fills it is left for worker_flush, so that no stage is timed with the driver.
+ */
 static inline void outlet_put(struct outlet *outlet, struct rte_mbuf *frame, struct face *face)
 {
-	outlet->frames[outlet->count] = frame;
-	outlet->faces[outlet->count] = face;
-	if (unlikely(++outlet->count == BURST))
+	if (unlikely(outlet->count == BURST))
 		outlet_flush(outlet);
+	outlet->frames[outlet->count] = frame;
+	outlet->faces[outlet->count++] = face;
 }
 
 /* A packet on its way through the stages of a burst. */
