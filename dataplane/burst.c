@@ -211,7 +211,7 @@ static inline void probe(struct worker *worker, struct job *job, struct wishes *
 			job->stored[found] = ref;
 		}
 	}
-	job->needs_route = found == 0 && job->kind == PACKET_INTEREST;
+	job->needs_route = job->kind == PACKET_INTEREST ? found == 0 : job->kind == PACKET_NACK;
 	if (job->needs_route)
 		fib_wish(&worker->forwarder->fib, &job->packet.name, wishes);
 }

@@ -55,7 +55,8 @@ struct job {
 	struct rte_mbuf *frame;
 	struct face *face; /* NULL only for Data whose face has closed since it arrived. */
 	enum packet_kind kind;
-	bool needs_route;   /* It is an Interest for a name that the shard does not know. */
+	bool needs_route;   /* It is an Interest for a new name, or a Nack, after which one goes on.
+	                     */
 	uint32_t stored[2]; /* Data that may have its name, or 0. */
 	struct fib_guess route;
 

@@ -89,12 +89,14 @@ static struct stored *find_victim(struct station *station, bool *is_planned)
 {
 	struct store *store = station->store;
 	uint32_t refs[VICTIM_REACH];
-	unsigned count = store_peek(store, refs, station->shared->listed > 0 ? VICTIM_REACH : 1);
+	unsigned count = store_peek(store, refs, 1);
 
 	for (unsigned i = 0; i < count; i++) {
 		*is_planned = is_planned_here(station, store_at(store, refs[i]));
 		if (!*is_planned)
 			return store_at(store, refs[i]);
+		/* In a large store the first is seldom planned, so only now are the rest found. */
+		count = i == 0 ? store_peek(store, refs, VICTIM_REACH) : count;
 	}
 	/* Planned entries must not hide the others behind them for good. */
 	for (unsigned i = 1; count == VICTIM_REACH && i < count; i++)
