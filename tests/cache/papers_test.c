@@ -111,7 +111,7 @@ static void bep_table_i_gives_its_popularities_and_every_edge_their_ranks(void *
 	            {"/o1/3.mpg", 14.23F, 10, 13.17},
 	            {"/o1/4.mpg", 9.16F, 0, 6.87}};
 
-	SANDBOX("0-1 1-2", .origins = ROUTER(1), .core = ROUTER(1), .scheme = "bep");
+	SANDBOX("0-1 1-2", .origins = ROUTER(1), .core = ROUTER(1), .scheme = "bep period_s=10");
 
 	struct scorebook *table = &sandbox_node(sandbox_view(0)->leader)->peers->census.own;
 
