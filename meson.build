@@ -46,7 +46,8 @@ subdir('dataplane')
 subdir('control')
 
 larder = declare_dependency(
-  link_with: static_library('larder', sources, include_directories: root, dependencies: libraries),
+  link_with: static_library('larder', sources, include_directories: root, dependencies: libraries,
+    c_pch: 'deploy/pch/intrinsics.h'),
   include_directories: root,
   dependencies: libraries)
 

@@ -28,7 +28,7 @@ bench = declare_dependency(
     'traffic/stream_cable.c',
     'traffic/traffic.c',
     'traffic/zipf.c',
-  ), dependencies: larder),
+  ), dependencies: larder, c_pch: '../deploy/pch/intrinsics.h'),
   dependencies: larder)
 
 subdir('lab')

@@ -50,5 +50,5 @@ lab = declare_dependency(
   ), map_sources, engine_sources,
     custom_target('ready_experiments.c', input: ready_experiments, output: 'ready_experiments.c',
       command: [find_program('experiments/embed.py'), '@INPUT@'], capture: true),
-    dependencies: bench),
+    dependencies: bench, c_pch: '../../deploy/pch/intrinsics.h'),
   dependencies: bench)

@@ -15,5 +15,5 @@ lookup_bench = declare_dependency(
     'subject.c',
     'suite.c',
     'targets.c',
-  ), dependencies: [bench, google_benchmark]),
+  ), dependencies: [bench, google_benchmark], c_pch: '../../deploy/pch/intrinsics.h'),
   dependencies: [bench, google_benchmark])
