@@ -312,10 +312,16 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
 
 	count = parse_stage(worker, frames, count);
 	time_stage(worker, COUNT_PARSE_CYCLES, &since);
-	probe_stage(worker, count, &victims);
-	time_stage(worker, COUNT_PROBE_CYCLES, &since);
-	follow_stage(worker, count, &victims);
-	time_stage(worker, COUNT_FOLLOW_CYCLES, &since);
+	if (likely(count > 1)) {
+		probe_stage(worker, count, &victims);
+		time_stage(worker, COUNT_PROBE_CYCLES, &since);
+		follow_stage(worker, count, &victims);
+		time_stage(worker, COUNT_FOLLOW_CYCLES, &since);
+	} else if (count == 1 && worker->jobs->kind == PACKET_INTEREST) {
+		/* A packet on its own has no other work to hide its memory reads behind. */
+		worker->jobs->route.ref = 0;
+		sample_interests(worker, 1, 1);
+	}
 	act_stage(worker, count);
 	time_stage(worker, COUNT_ACT_CYCLES, &since);
 }
