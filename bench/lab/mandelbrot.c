@@ -45,7 +45,7 @@ struct mandelbrot mandelbrot_make(uint32_t count, double exponent, double platea
 uint32_t mandelbrot_rank(const struct mandelbrot *law, struct random *random)
 {
 	for (;;) {
-		double fraction = (double)(random_next(random) >> 11) * 0x1p-53;
+		double fraction = random_chance(random);
 		double area = law->least_area + fraction * (law->most_area - law->least_area);
 		double point = rank_at(law, area);
 		uint32_t rank = point >= law->count - 1 ? law->count - 1

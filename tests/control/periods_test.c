@@ -103,8 +103,7 @@ static unsigned play_zipf_period(struct rig *rig, struct random *random)
 	for (unsigned rank = 0; rank < CATALOG; rank++)
 		cumulative[rank] = (rank ? cumulative[rank - 1] : 0) + 1.0 / (rank + 1);
 	for (unsigned i = 0; i < 2000; i++) {
-		double point =
-			(double)(random_next(random) >> 11) * 0x1p-53 * cumulative[CATALOG - 1];
+		double point = random_chance(random) * cumulative[CATALOG - 1];
 		unsigned rank = 0;
 
 		while (cumulative[rank] < point)

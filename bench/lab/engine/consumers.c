@@ -6,8 +6,6 @@
 
 /* After a Nack, a consumer waits this part of a lifetime before it asks again. */
 #define PAUSE_SHARE 8
-/* Beyond its content and its name. */
-#define DATA_OVERHEAD 24
 
 struct pending_request {
 	TAILQ_ENTRY(pending_request) order;
@@ -27,7 +25,6 @@ void consumers_init(struct world *world)
 	consumers->workload =
 		workload_start(world->scenario->workload, world->network, world->scenario->seed);
 	consumers->has_next = workload_next(consumers->workload, &consumers->next);
-	consumers->largest_data = WORKLOAD_MAX_CONTENT + CONTENT_MAX_NAME + DATA_OVERHEAD;
 	TAILQ_INIT(&consumers->waiting);
 	TAILQ_INIT(&consumers->refused);
 	TAILQ_INIT(&consumers->spare);

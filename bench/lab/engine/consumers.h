@@ -16,7 +16,6 @@ struct consumers {
 	struct workload *workload;
 	struct lab_request next;
 	bool has_next;
-	size_t largest_data;
 	/* Each in order of deadline: for an answer, and after a Nack for the time to ask again. */
 	struct request_queue waiting, refused, spare;
 	LIST_HEAD(, pending_request) by_name[CONSUMER_BUCKETS];

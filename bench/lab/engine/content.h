@@ -7,10 +7,11 @@
 #include "bench/lab/workload.h"
 #include "dataplane/wire/lp.h"
 
-/* The longest prefix that the lab takes, and then the longest name and Interest. */
+/* The longest prefix that the lab takes, and then the longest name, Interest and Data. */
 #define CONTENT_MAX_PREFIX 512
 #define CONTENT_MAX_NAME (CONTENT_MAX_PREFIX + 18)
 #define CONTENT_MAX_INTEREST (CONTENT_MAX_NAME + 32)
+#define CONTENT_MAX_DATA (WORKLOAD_MAX_CONTENT + CONTENT_MAX_NAME + 24)
 
 /* These write at `at`, and return the size. */
 size_t content_put_name(uint8_t *at, struct name prefix, uint32_t item, uint32_t segment);

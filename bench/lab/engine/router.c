@@ -150,14 +150,14 @@ static struct node *make_node(struct lab_router *router)
 	for (size_t i = 0; i < world->network->origin_count; i++)
 		prefixes += world->network->origins[i].prefix_count;
 
-	const struct sizes sizes = {
-		.workers = scenario->workers,
-		.cache_entries = scenario->entries,
-		.cache_bytes = scenario->bytes ? scenario->bytes
-	                                       : scenario->entries * world->consumers.largest_data,
-		.pit_entries = scenario->workers * world->pit_entries,
-		.faces = router->end_count + 1,
-		.routes = 2 * prefixes + 2};
+	const struct sizes sizes = {.workers = scenario->workers,
+	                            .cache_entries = scenario->entries,
+	                            .cache_bytes = scenario->bytes
+	                                                   ? scenario->bytes
+	                                                   : scenario->entries * CONTENT_MAX_DATA,
+	                            .pit_entries = scenario->workers * world->pit_entries,
+	                            .faces = router->end_count + 1,
+	                            .routes = 2 * prefixes + 2};
 	const struct node_plan plan = {
 		.forwarder = {sizes, scenario->scheme,
 	                      mix64(scenario->seed) + ((uint64_t)router->starts++ << 16) +
