@@ -71,6 +71,8 @@
 	X(DROP_NO_ROUTE, "no_route", "An Interest with no usable next hop; Nacked as NoRoute")     \
 	X(DROP_PIT_FULL, "pit_full",                                                               \
 	  "An Interest that found no room in the PIT; Nacked as Congestion")                       \
+	X(DROP_PIT_SHARE, "pit_share",                                                             \
+	  "An Interest from a face that holds its share of a crowded PIT; Nacked as Congestion")   \
 	X(DROP_UNSOLICITED, "unsolicited_data",                                                    \
 	  "Data that no Interest sent to its face had asked for")                                  \
 	X(DROP_STRAY_NACK, "stray_nack", "A Nack that matches no Interest sent to its face")       \

@@ -119,6 +119,8 @@ static inline void satisfy(struct worker *worker, struct tour *tour, struct pit_
 	if (unlikely(nonces_may_loop(entry, &tour->job->packet, is_stored)))
 		bury_nonces(worker, entry);
 	worker_count(worker, COUNT_SATISFIED, 1);
+	if (likely(entry->out.face && tour->from != FACE_MANAGEMENT))
+		fetch_times_add(&worker->fetch, worker->now_ns - entry->out.sent_ns);
 	pit_erase(&worker->pit, entry);
 }
 

@@ -84,6 +84,7 @@ void forwarder_totals(const struct forwarder *forwarder, struct forwarder_totals
 		totals->cache_entries += RELAXED_LOAD(worker->store.entries);
 		totals->cache_bytes += RELAXED_LOAD(worker->store.bytes);
 		totals->cache_evictions += RELAXED_LOAD(worker->store.evictions);
+		fetch_times_merge(&totals->fetch, &worker->fetch);
 	}
 }
 

@@ -7,6 +7,7 @@
 #include "cache/scheme.h"
 #include "cache/scorebook.h"
 #include "dataplane/face.h"
+#include "dataplane/fetch_times.h"
 #include "dataplane/frame.h"
 #include "dataplane/sizes.h"
 #include "lookup/fib.h"
@@ -67,6 +68,7 @@ struct forwarder_totals {
 	uint64_t counts[COUNTERS];
 	uint64_t pit_entries;
 	uint64_t cache_entries, cache_bytes, cache_evictions;
+	struct fetch_times fetch;
 };
 
 void forwarder_totals(const struct forwarder *forwarder, struct forwarder_totals *totals);

@@ -7,7 +7,7 @@
 
 /* Interests that differ only in their digest share a key, and must not crowd its buckets. */
 #define MAX_ENTRIES_PER_KEY 32
-/* How many entries an Interest that finds the PIT full may look through for an abandoned one. */
+/* How many entries an Interest that finds the PIT full may look through for one to replace. */
 #define RECLAIM_REACH 8
 
 static inline uint8_t *interest_bytes(const struct job *job)
@@ -197,10 +197,11 @@ bool record_upstream(struct worker *worker, struct pit_entry *entry, const struc
 	return true;
 }
 
-static inline struct pit_interest as_pit_interest(const struct packet *interest)
+static inline struct pit_interest as_pit_interest(const struct job *job)
 {
+	const struct packet *interest = &job->packet;
 	return (struct pit_interest){interest->link.payload, interest->link.payload_size,
-	                             &interest->name, interest->selectors};
+	                             &interest->name, interest->selectors, job->face->id};
 }
 
 /* Notes that the sender waits. Returns its entry, or NULL if there is no room. */
@@ -208,7 +209,7 @@ static inline struct pit_entry *record_downstream(struct worker *worker, const s
                                                   const struct name_match *match)
 {
 	const struct packet *interest = &job->packet;
-	const struct pit_interest kept = as_pit_interest(interest);
+	const struct pit_interest kept = as_pit_interest(job);
 	uint64_t expiry_ns = worker->now_ns + interest->lifetime_ms * NS_PER_MS;
 	struct pit_entry *entry = match->entry;
 
@@ -239,18 +240,46 @@ static bool is_abandoned(const struct worker *worker, const struct pit_entry *en
 	return true;
 }
 
-/* An Interest may live for days, and a face that has closed must not hold the PIT for that long. */
-static bool reclaim_entries(struct worker *worker, const struct pit_entry *keep)
+/*
+ * An Interest may live for days. Neither a face that has closed nor one that came first may keep
+ * the PIT for that long, so an entry that only its holder waits on gives way to a face with less
+ * than half as much.
+ */
+static bool reclaim_entries(struct worker *worker, const struct job *job,
+                            const struct pit_entry *keep)
 {
-	uint32_t before = worker->pit.count;
+	struct pit *pit = &worker->pit;
+	uint32_t wanted = pit_held(pit, job->face->id) + pit_charge(job->packet.link.payload_size);
+	uint32_t before = pit->count;
 
 	for (unsigned i = 0; i < RECLAIM_REACH; i++) {
-		struct pit_entry *entry = pit_visit(&worker->pit);
+		struct pit_entry *entry = pit_visit(pit);
 
-		if (entry && entry != keep && is_abandoned(worker, entry))
+		if (entry && entry != keep &&
+		    (is_abandoned(worker, entry) || (pit->count == before && !entry->in.next &&
+		                                     pit_held(pit, entry->holder) > 2 * wanted)))
 			give_up_entry(worker, entry);
 	}
-	return worker->pit.count < before;
+	return pit->count < before;
+}
+
+/* Finds the Interest its place in the PIT, or refuses it and returns NULL. */
+static inline struct pit_entry *enter_pit(struct worker *worker, struct job *job,
+                                          const struct name_match *match)
+{
+	const struct pit *pit = &worker->pit;
+	bool has_share = match->entry ||
+	                 pit_is_within_share(pit, job->face->id, job->packet.link.payload_size);
+	struct pit_entry *entry = likely(has_share) ? record_downstream(worker, job, match) : NULL;
+
+	if (unlikely(!entry) && reclaim_entries(worker, job, match->entry))
+		entry = record_downstream(worker, job, match);
+	if (unlikely(!entry))
+		refuse(worker, job,
+		       has_share || pit->count == pit->capacity ? COUNT_DROP_PIT_FULL
+		                                                : COUNT_DROP_PIT_SHARE,
+		       NACK_CONGESTION);
+	return entry;
 }
 
 static inline void send_upstream(struct worker *worker, struct job *job, struct pit_entry *entry,
@@ -334,14 +363,10 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 		refuse(worker, job, COUNT_DROP_NO_ROUTE, NACK_NO_ROUTE);
 		return;
 	}
-	struct pit_entry *entry = record_downstream(worker, job, match);
+	struct pit_entry *entry = enter_pit(worker, job, match);
 
-	if (unlikely(!entry) && reclaim_entries(worker, match->entry))
-		entry = record_downstream(worker, job, match);
-	if (unlikely(!entry)) {
-		refuse(worker, job, COUNT_DROP_PIT_FULL, NACK_CONGESTION);
+	if (unlikely(!entry))
 		return;
-	}
 	entry->marks |= job->face->peer ? 0 : MARK_FIRST;
 	if (outcome == CHOICE_HOLD ||
 	    (unlikely(entry->marks & MARK_AWAY) && waits_for_detour(worker, job, entry))) {
@@ -350,7 +375,7 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 		return;
 	}
 	if (match->entry) {
-		const struct pit_interest newer = as_pit_interest(&job->packet);
+		const struct pit_interest newer = as_pit_interest(job);
 
 		pit_renew_interest(&worker->pit, entry, &newer);
 	}

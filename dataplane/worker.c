@@ -24,7 +24,8 @@ static bool make_tables(struct worker *worker, const struct sizes *sizes,
 		worker->forwarder->scheme.eviction, mix64(worker->random.state), placement};
 
 	hot_names_init(&worker->hot, RTE_MIN(pit_entries / 16 + 1, MAX_HOT_NAMES));
-	return pit_init(&worker->pit, pit_entries, &worker->names, placement) &&
+	return pit_init(&worker->pit, pit_entries, worker->forwarder->faces.mask + 1,
+	                &worker->names, placement) &&
 	       store_init(&worker->store, &store, &worker->names) &&
 	       name_table_init(&worker->names, pit_entries + worker->store.max_entries,
 	                       placement) &&

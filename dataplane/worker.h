@@ -100,6 +100,7 @@ struct worker {
 	struct outlet *outlets;
 	size_t outlet_count;
 	uint64_t counts[COUNTERS];
+	struct fetch_times fetch;
 
 	struct station station;
 	struct name_table names;

@@ -4,26 +4,28 @@
 #define TICK_BITS 20
 #define SMALLEST_WHEEL 64U
 #define LARGEST_WHEEL 4096U
-#define SPILL_PER_ENTRY 256
+#define MOST_HOLDERS ((size_t)UINT16_MAX + 1)
 
 _Static_assert(sizeof(struct pit_entry) == 5 * CACHE_LINE, "an entry wastes no part of a line");
 _Static_assert(sizeof(struct arena_tag) + sizeof(struct pit_in) <= CACHE_LINE,
                "a further record takes one line");
 
-bool pit_init(struct pit *pit, size_t capacity, struct name_table *table,
+bool pit_init(struct pit *pit, size_t capacity, size_t holders, struct name_table *table,
               struct placement placement)
 {
 	uint32_t slots = rte_align32pow2(RTE_MAX(SMALLEST_WHEEL, (uint32_t)capacity));
 
 	slots = RTE_MIN(slots, LARGEST_WHEEL);
+	holders = RTE_MIN(holders, MOST_HOLDERS);
 	*pit = (struct pit){.table = table,
 	                    .capacity = capacity,
 	                    .never_used = 1,
+	                    .holder_mask = holders - 1,
 	                    .wheel_mask = slots - 1,
 	                    .watch.cell_count = 4 * slots};
 
 	size_t size = (capacity + 1) * sizeof(struct pit_entry) + slots / 8 +
-	              (slots + pit->watch.cell_count) * sizeof(uint32_t);
+	              (slots + pit->watch.cell_count + holders) * sizeof(uint32_t);
 
 	if (!region_reserve(&pit->region, size, placement))
 		return false;
@@ -31,9 +33,11 @@ bool pit_init(struct pit *pit, size_t capacity, struct name_table *table,
 	pit->wheel = pit->watch.cells + pit->watch.cell_count;
 	pit->entries = (struct pit_entry *)(pit->wheel + slots);
 	pit->wheel_filled = (uint64_t *)(pit->entries + capacity + 1);
+	pit->held = (uint32_t *)(pit->wheel_filled + slots / 64);
 	/* The spill is seldom touched, so it takes no reserved hugepages. */
 	placement.hugepages = false;
-	return arena_init(&pit->spill, capacity * SPILL_PER_ENTRY + 2 * ARENA_MAX_BLOCK, placement);
+	return arena_init(&pit->spill, capacity * PIT_SPILL_PER_ENTRY + 2 * ARENA_MAX_BLOCK,
+	                  placement);
 }
 
 void pit_free(struct pit *pit)
@@ -89,6 +93,12 @@ static uint32_t take_spilled(struct pit *pit, size_t size)
 	return arena_take(&pit->spill, sizeof(struct arena_tag) + size);
 }
 
+static void charge(struct pit *pit, uint16_t holder, int32_t places)
+{
+	pit->held[holder] += places;
+	pit->held_total += places;
+}
+
 static bool keep_interest(struct pit *pit, struct pit_entry *entry,
                           const struct pit_interest *interest)
 {
@@ -101,6 +111,7 @@ static bool keep_interest(struct pit *pit, struct pit_entry *entry,
 	}
 	release_spilled(pit, entry->long_interest);
 	entry->long_interest = block;
+	entry->holder = (uint16_t)(interest->holder & pit->holder_mask);
 	entry->interest_size = (uint16_t)interest->size;
 	entry->name_at = (uint8_t)(interest->name->bytes - interest->wire);
 	memcpy(pit_interest_wire(pit, entry), interest->wire, interest->size);
@@ -137,6 +148,7 @@ struct pit_entry *pit_insert(struct pit *pit, const struct pit_interest *interes
 		pit->never_used++;
 	pit->soonest_ns = pit->count == 0 ? NEVER_NS : pit->soonest_ns;
 	RELAXED_ADD(pit->count, 1);
+	charge(pit, entry->holder, (int32_t)pit_charge(entry->interest_size));
 
 	entry->hash = name->key_hash;
 	entry->expiry_ns = expiry_ns;
@@ -179,6 +191,7 @@ void pit_erase(struct pit *pit, struct pit_entry *entry)
 	entry->wheel_next = pit->first_free;
 	pit->first_free = index;
 	RELAXED_ADD(pit->count, -1);
+	charge(pit, entry->holder, -(int32_t)pit_charge(entry->interest_size));
 }
 
 struct pit_entry *pit_visit(struct pit *pit)
@@ -190,7 +203,11 @@ struct pit_entry *pit_visit(struct pit *pit)
 void pit_renew_interest(struct pit *pit, struct pit_entry *entry,
                         const struct pit_interest *interest)
 {
-	keep_interest(pit, entry, interest);
+	charge(pit, entry->holder, -(int32_t)pit_charge(entry->interest_size));
+	if (pit_charge(interest->size) <= pit_charge(entry->interest_size) ||
+	    pit_is_within_share(pit, interest->holder, interest->size))
+		keep_interest(pit, entry, interest);
+	charge(pit, entry->holder, (int32_t)pit_charge(entry->interest_size));
 }
 
 void pit_set_expiry(struct pit *pit, struct pit_entry *entry, uint64_t expiry_ns)

@@ -4,6 +4,9 @@
  * An entry holds a copy of its Interest and its first record in each direction, so the common
  * exchange allocates nothing else and pins no packet buffer. Entries are indexed in the worker's
  * name table, beside stored Data, and expire on a timing wheel.
+ *
+ * Each entry is charged to a holder, the face whose Interest it keeps: one place, and more for a
+ * long Interest. The last eighth of the places is kept for holders that have fewer than are free.
  */
 #pragma once
 
@@ -17,6 +20,8 @@
 #define PIT_TOKEN_MAX 32
 /* The most faces that one entry records, in each direction. */
 #define PIT_MAX_RECORDS 4096
+#define PIT_SPILL_PER_ENTRY 256
+#define PIT_INLINE_SIZE 176
 
 /* Interests for one name share an entry if these agree. */
 enum selector {
@@ -64,7 +69,8 @@ struct pit_entry {
 	/* These two are set only under a scheme that cooperates. */
 	union pit_memo memo;
 	uint16_t asked_node; /* By its last detour. */
-	uint8_t interest[176];
+	uint16_t holder;
+	uint8_t interest[PIT_INLINE_SIZE];
 } __rte_cache_aligned;
 
 struct pit {
@@ -72,7 +78,9 @@ struct pit {
 	struct name_table *table;
 	uint32_t count, capacity;
 	uint32_t first_free, never_used;
-	uint32_t hand; /* Where pit_visit has got to. */
+	uint32_t hand;  /* Where pit_visit has got to. */
+	uint32_t *held; /* Places, by holder. */
+	uint32_t holder_mask, held_total;
 	uint32_t *wheel;
 	uint64_t *wheel_filled;
 	uint32_t wheel_mask;
@@ -89,9 +97,11 @@ struct pit_interest {
 	size_t size;
 	const struct hashed_name *name;
 	uint8_t selectors;
+	uint32_t holder;
 };
 
-bool pit_init(struct pit *pit, size_t capacity, struct name_table *table,
+/* Holders are told apart by their numbers modulo `holders`, a power of two. */
+bool pit_init(struct pit *pit, size_t capacity, size_t holders, struct name_table *table,
               struct placement placement);
 void pit_free(struct pit *pit);
 
@@ -103,7 +113,7 @@ void pit_erase(struct pit *pit, struct pit_entry *entry);
 /* Moves a hand one place round the table. Returns the entry there if it has a face, or NULL. */
 struct pit_entry *pit_visit(struct pit *pit);
 
-/* Keeps a newer Interest for the same entry. With no room for it, the older one stays. */
+/* Keeps a newer Interest for the same entry. With no room or share for it, the older one stays. */
 void pit_renew_interest(struct pit *pit, struct pit_entry *entry,
                         const struct pit_interest *interest);
 void pit_set_expiry(struct pit *pit, struct pit_entry *entry, uint64_t expiry_ns);
@@ -122,6 +132,25 @@ void pit_sweep(struct pit *pit, uint64_t now_ns, unsigned limit,
                void (*expire)(void *context, struct pit_entry *entry), void *context);
 /* The earliest time at which pit_sweep could have work, or NEVER_NS. */
 uint64_t pit_deadline(const struct pit *pit);
+
+static inline uint32_t pit_charge(size_t interest_size)
+{
+	return likely(interest_size <= PIT_INLINE_SIZE) ? 1
+	                                                : 1 + interest_size / PIT_SPILL_PER_ENTRY;
+}
+
+static inline uint32_t pit_held(const struct pit *pit, uint32_t holder)
+{
+	return pit->held[holder & pit->holder_mask];
+}
+
+/* Whether the holder may add an Interest of this size, and still leave room for others. */
+static inline bool pit_is_within_share(const struct pit *pit, uint32_t holder, size_t size)
+{
+	int64_t left = (int64_t)pit->capacity - pit->held_total - pit_charge(size);
+
+	return likely(left >= pit->capacity / 8) || pit_held(pit, holder) <= RTE_MAX(left, 0);
+}
 
 static inline struct pit_entry *pit_at(const struct pit *pit, uint32_t ref)
 {

@@ -54,6 +54,7 @@ foreach name : [
   'control/tools_fetch',
   'dataplane/address',
   'dataplane/build',
+  'dataplane/crowded_pit',
   'dataplane/data',
   'dataplane/detour',
   'dataplane/interest',

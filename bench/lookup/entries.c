@@ -38,12 +38,12 @@ static bool fill_pit(struct fixture *fixture, struct error *error)
 	struct query query;
 
 	if (!name_table_init(&tables->index, fixture->size, (struct placement){0}) ||
-	    !pit_init(&tables->pit, fixture->size, &tables->index, (struct placement){0}))
+	    !pit_init(&tables->pit, fixture->size, 1, &tables->index, (struct placement){0}))
 		return refuse_memory(error);
 	for (size_t i = 0; i < fixture->size; i++) {
 		query_make(&query, fixture, i, false);
 
-		const struct pit_interest interest = {query.wire, query.size, &query.packet.name,
+		const struct pit_interest interest = {query.wire, query.size, &query.packet.name, 0,
 		                                      0};
 
 		if (!pit_insert(&tables->pit, &interest, i * LIFETIME_NS / fixture->size))

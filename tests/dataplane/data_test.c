@@ -237,9 +237,26 @@ static void a_prefix_that_fetched_data_hits_again_as_does_the_full_name(void **s
 	assert_answered(rig, CONSUMER, INTEREST("/a/1", .selectors = latest, .nonce = 4), second);
 }
 
+static void a_fetch_is_timed_from_its_interest_and_a_hit_is_not(void **state)
+{
+	struct rig *rig = set_scene(state);
+
+	assert_forwarded(rig, CONSUMER, INTEREST("/a/1"), NEAR);
+	rig_wait_ms(rig, 20);
+	assert_forwarded(rig, NEAR, DATA("/a/1"), CONSUMER);
+	assert_answered(rig, SECOND_CONSUMER, INTEREST("/a/1", .nonce = 1), DATA("/a/1"));
+
+	struct fetch_times times = rig_totals(rig).fetch;
+
+	assert_int_equal(times.total_us, 20000);
+	for (unsigned i = 0; i < FETCH_BUCKETS; i++)
+		assert_int_equal(times.counts[i], fetch_bound_us(i) == 32768);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		RIG_TEST(a_fetch_is_timed_from_its_interest_and_a_hit_is_not),
 		RIG_TEST(stored_data_answers_later_interests),
 		RIG_TEST(must_be_fresh_takes_stored_data_only_within_its_period),
 		RIG_TEST(data_with_no_freshness_period_is_stale_at_once),

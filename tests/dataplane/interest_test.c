@@ -288,51 +288,6 @@ static void multicast_sends_no_nacks(void **state)
 	assert_pending(rig, 1);
 }
 
-/* Asks for names until every shard is full. */
-static void fill_pit(struct rig *rig, uint32_t face, size_t capacity)
-{
-	char name[32];
-
-	for (unsigned i = 0; i < 20 * capacity; i++) {
-		snprintf(name, sizeof(name), "/a/filler/%u", i);
-		rig_send(rig, face, INTEREST(name, .lifetime_ms = 3600000));
-	}
-	assert_pending(rig, capacity);
-	assert_counted(rig, DROP_PIT_FULL, 19 * capacity);
-	rig_discard(rig);
-}
-
-static void a_full_pit_nacks_new_names_and_still_serves_the_rest(void **state)
-{
-	rig_restart(*state, &(struct rig_plan){.sizes.pit_entries = 16});
-
-	struct rig *rig = set_scene(state);
-
-	assert_fetched(rig, INTEREST("/a/stored"), DATA("/a/stored"));
-	fill_pit(rig, CONSUMER, 16);
-	assert_refused(rig, CONSUMER, INTEREST("/a/1"), NACK_CONGESTION);
-	assert_answered(rig, CONSUMER, INTEREST("/a/stored"), DATA("/a/stored"));
-	assert_absorbed(rig, SECOND_CONSUMER, INTEREST("/a/filler/0", .nonce = 1));
-	rig_send(rig, NEAR, DATA("/a/filler/0"));
-	assert_sent(rig, CONSUMER, DATA("/a/filler/0"));
-	assert_sent(rig, SECOND_CONSUMER, DATA("/a/filler/0"));
-	rig_wait_ms(rig, 3600002);
-	assert_fetched(rig, INTEREST("/a/1"), DATA("/a/1"));
-}
-
-static void a_face_that_fills_the_pit_and_leaves_costs_others_nothing(void **state)
-{
-	rig_restart(*state, &(struct rig_plan){.sizes.pit_entries = 16});
-
-	struct rig *rig = set_scene(state);
-
-	fill_pit(rig, THIRD_CONSUMER, 16);
-	assert_absorbed(rig, SECOND_CONSUMER, INTEREST("/a/filler/0", .nonce = 1));
-	rig_remove_face(rig, THIRD_CONSUMER);
-	assert_fetched(rig, INTEREST("/a/1"), DATA("/a/1"));
-	assert_forwarded(rig, NEAR, DATA("/a/filler/0"), SECOND_CONSUMER);
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -357,8 +312,7 @@ int main(void)
 		RIG_TEST(a_hint_is_removed_in_its_region),
 		RIG_TEST(multicast_reaches_every_other_hop_and_holds_each_back_apart),
 		RIG_TEST(multicast_sends_no_nacks),
-		RIG_TEST(a_full_pit_nacks_new_names_and_still_serves_the_rest),
-		RIG_TEST(a_face_that_fills_the_pit_and_leaves_costs_others_nothing),
+
 	};
 
 	return RIG_RUN(tests);

@@ -233,7 +233,9 @@ static void with_loss_and_a_small_pit_no_answer_is_wrong_and_the_rest_expire(voi
 		     &(struct rig_plan){.sizes = {.cache_entries = 8, .pit_entries = 32},
 		                        .seed = seed},
 		     30);
-		assert_true(rig_totals(*state).counts[COUNT_DROP_PIT_FULL] > 0);
+		assert_true(rig_totals(*state).counts[COUNT_DROP_PIT_FULL] +
+		                    rig_totals(*state).counts[COUNT_DROP_PIT_SHARE] >
+		            0);
 	}
 }
 

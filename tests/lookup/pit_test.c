@@ -13,7 +13,7 @@ static struct pit pit;
 static int set_up(void **state __rte_unused)
 {
 	return !name_table_init(&table, CAPACITY, (struct placement){0}) ||
-	       !pit_init(&pit, CAPACITY, &table, (struct placement){0});
+	       !pit_init(&pit, CAPACITY, 1, &table, (struct placement){0});
 }
 
 static int tear_down(void **state __rte_unused)
@@ -32,7 +32,7 @@ static struct pit_interest interest_for(unsigned id, size_t size, uint8_t select
 	memset(wire, (int)(id + size), size);
 	name = sample_hashed((struct name){
 		wire + 4, tlv_put_integer(wire + 4, COMPONENT_GENERIC, id) - (wire + 4)});
-	return (struct pit_interest){wire, size, &name, selectors};
+	return (struct pit_interest){wire, size, &name, selectors, 0};
 }
 
 static struct pit_entry *insert(unsigned id, size_t size, uint8_t selectors, uint64_t expiry_ns)

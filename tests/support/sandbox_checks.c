@@ -78,10 +78,11 @@ void assert_within_capacity(void)
 
 void assert_at_rest(void)
 {
-	static const enum counter faults[] = {
-		COUNT_DROP_MALFORMED_LINK, COUNT_DROP_MALFORMED,    COUNT_DROP_TOO_LARGE,
-		COUNT_DROP_PEER_FORGED,    COUNT_DROP_PEER_FOREIGN, COUNT_DROP_PEER_BACKLOG,
-		COUNT_DROP_NO_BUFFER,      COUNT_DROP_RING_FULL,    COUNT_DROP_PIT_FULL};
+	static const enum counter faults[] = {COUNT_DROP_MALFORMED_LINK, COUNT_DROP_MALFORMED,
+	                                      COUNT_DROP_TOO_LARGE,      COUNT_DROP_PEER_FORGED,
+	                                      COUNT_DROP_PEER_FOREIGN,   COUNT_DROP_PEER_BACKLOG,
+	                                      COUNT_DROP_NO_BUFFER,      COUNT_DROP_RING_FULL,
+	                                      COUNT_DROP_PIT_FULL,       COUNT_DROP_PIT_SHARE};
 	const struct world *world = sandbox.world;
 
 	for (unsigned i = 0; i < router_count(); i++)

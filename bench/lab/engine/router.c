@@ -114,7 +114,9 @@ static void settle(struct lab_router *router)
 
 	for (unsigned i = 0; i < forwarder->worker_count; i++) {
 		due_ns = RTE_MIN(due_ns, worker_deadline(forwarder->workers[i]));
-		world->is_cramped |= forwarder->workers[i]->counts[COUNT_DROP_PIT_FULL] > 0;
+		world->is_cramped |= forwarder->workers[i]->counts[COUNT_DROP_PIT_FULL] +
+		                             forwarder->workers[i]->counts[COUNT_DROP_PIT_SHARE] >
+		                     0;
 	}
 	if (due_ns >= router->wake_ns)
 		return;
