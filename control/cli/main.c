@@ -1,8 +1,10 @@
 #include "control/cli/commands.h"
 
+/* clang-format off */
 static const struct command *const commands[] = {
 	&command_run,
 	&command_check,
+	&command_doctor,
 	&command_status,
 	&command_network,
 	&command_face_list,
@@ -28,6 +30,7 @@ static const struct command *const commands[] = {
 	&command_completion,
 	NULL,
 };
+/* clang-format on */
 
 int main(int argc, char **argv)
 {

@@ -3,8 +3,10 @@
 
 #include "control/cli/commands.h"
 #include "control/daemon/control_socket.h"
+#include "control/daemon/footprint.h"
 #include "control/daemon/listeners.h"
 #include "control/daemon/log.h"
+#include "control/daemon/own_addresses.h"
 #include "control/daemon/paths.h"
 #include "control/text/number.h"
 #include "control/text/quote.h"
@@ -99,16 +101,22 @@ static bool check(const struct invocation *invocation, struct error *error)
 
 	if (!load(invocation, &config, error))
 		return false;
+	if (!own_addresses_check(&config, error)) {
+		config_free(&config);
+		return false;
+	}
 	const struct sizes *sizes = &config.sizes;
+	const struct footprint footprint = footprint_of(&config);
 
 	if (invocation->json) {
 		json_t *summary = json_pack(
-			"{s:b, s:s, s:I, s:{s:s, s:I, s:I}, s:I, s:I, s:I}", "valid", true, "node",
-			config.node, "workers", (json_int_t)sizes->workers, "cache", "scheme",
-			config.scheme.scheme->name, "entries", (json_int_t)sizes->cache_entries,
-			"bytes", (json_int_t)sizes->cache_bytes, "ports",
-			(json_int_t)config.port_count, "faces", (json_int_t)config.face_count,
-			"routes", (json_int_t)config.route_count);
+			"{s:b, s:s, s:I, s:{s:s, s:I, s:I}, s:I, s:I, s:I, s:I}", "valid", true,
+			"node", config.node, "workers", (json_int_t)sizes->workers, "cache",
+			"scheme", config.scheme.scheme->name, "entries",
+			(json_int_t)sizes->cache_entries, "bytes", (json_int_t)sizes->cache_bytes,
+			"ports", (json_int_t)config.port_count, "faces",
+			(json_int_t)config.face_count, "routes", (json_int_t)config.route_count,
+			"memory_bytes", (json_int_t)footprint_total(&footprint));
 
 		print_json(summary);
 		json_decref(summary);
@@ -120,6 +128,8 @@ static bool check(const struct invocation *invocation, struct error *error)
 		       sizes->cache_entries, BYTES_TEXT(sizes->cache_bytes), config.port_count,
 		       plural(config.port_count), config.face_count, plural(config.face_count),
 		       config.route_count, plural(config.route_count));
+		printf("With its cache and tables full, it needs %s of memory.\n",
+		       BYTES_TEXT(footprint_total(&footprint)));
 	}
 	config_free(&config);
 	return true;
@@ -142,7 +152,8 @@ const struct command command_check = {
 	.operands = "[FILE]",
 	.most = 1,
 	.summary = "Check a configuration without starting",
-	.details = "It opens no port and no socket. FILE is the same as --config FILE.",
+	.details = "It opens no port and no socket, so it can check another machine's file.\n"
+		   "FILE is the same as --config FILE.",
 	.options = options,
 	.run = check,
 };

@@ -14,6 +14,7 @@
 #include "control/daemon/ports.h"
 #include "control/daemon/reload.h"
 #include "control/daemon/resources.h"
+#include "control/daemon/supervisor.h"
 #include "control/daemon/taps.h"
 #include "control/text/quote.h"
 
@@ -201,6 +202,7 @@ bool daemon_start(struct daemon *daemon, struct config *config, struct error *er
 	event_base_loop(daemon->events, EVLOOP_NONBLOCK);
 	cores_start(&daemon->cores);
 	daemon->is_running = true;
+	supervisor_open(daemon);
 	return true;
 }
 
@@ -225,6 +227,7 @@ static void free_loop(struct daemon *daemon)
 
 void daemon_stop(struct daemon *daemon)
 {
+	supervisor_close(daemon);
 	if (daemon->is_running)
 		cores_stop(&daemon->cores);
 	taps_close(daemon);

@@ -34,6 +34,7 @@ struct daemon {
 	struct control_socket *control;
 	struct evhttp *http;
 	struct membership *membership; /* NULL unless it is in a network. */
+	struct supervisor *supervisor; /* NULL unless a service manager listens. */
 	struct taps *taps;             /* NULL unless a capture runs. */
 
 	struct event *timer, *bell, *signals[3];

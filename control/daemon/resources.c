@@ -6,23 +6,11 @@
 
 #include <numa.h>
 
+#include "control/daemon/footprint.h"
 #include "control/daemon/log.h"
+#include "control/daemon/machine.h"
 #include "dataplane/runtime/eal.h"
 #include "dataplane/runtime/pool.h"
-
-/* The EAL's own records, and the drivers' descriptor rings. */
-#define EAL_BYTES (64 * MIB)
-
-/* Enough for the rings to the control thread, and with several workers, for those between them. */
-static size_t small_buffers(size_t workers)
-{
-	return 3 * (size_t)CONTROL_RING_SIZE + (workers > 1 ? workers * WORKER_INBOX_SIZE : 0);
-}
-
-static size_t large_buffers(size_t workers)
-{
-	return 512 + (workers > 1 ? workers * 1024 : 0);
-}
 
 static int numa_node_of(unsigned cpu)
 {
@@ -98,22 +86,18 @@ static bool choose_cpus(struct daemon *daemon, struct error *error)
 	return true;
 }
 
-static bool start_eal(struct daemon *daemon, struct error *error)
+static bool start_eal(struct daemon *daemon, size_t buffer_bytes, struct error *error)
 {
 	const struct config *config = daemon->config;
 	size_t workers = config->sizes.workers;
 	const struct port_spec *specs[MAX_PORTS];
-	size_t needed = EAL_BYTES +
-	                pool_bytes(small_buffers(workers), FRAME_SMALL_SIZE, workers + 1) +
-	                pool_bytes(large_buffers(workers), FRAME_LARGE_SIZE, workers + 1);
 
-	for (size_t i = 0; i < config->port_count; i++) {
+	for (size_t i = 0; i < config->port_count; i++)
 		specs[i] = &config->ports[i].spec;
-		needed += port_memory(specs[i], workers);
-	}
+
 	const struct eal_plan plan = {.workers = workers,
 	                              .cpus = is_pinned(config) ? daemon->cpus : NULL,
-	                              .hugepage_bytes = config->hugepages ? needed : 0,
+	                              .hugepage_bytes = config->hugepages ? buffer_bytes : 0,
 	                              .ports = specs,
 	                              .port_count = config->port_count,
 	                              .arguments = config->eal,
@@ -166,11 +150,11 @@ static bool place_worker(struct daemon *daemon, size_t worker, int numa_node, st
 	}
 	place->placement =
 		(struct placement){rte_eal_has_hugepages(), numa_node != SOCKET_ID_ANY, numa_node};
-	place->buffers.small =
-		add_pool(daemon, small_buffers(workers), FRAME_SMALL_SIZE, numa_node, error);
+	place->buffers.small = add_pool(daemon, footprint_small_buffers(workers), FRAME_SMALL_SIZE,
+	                                numa_node, error);
 	if (place->buffers.small)
-		place->buffers.large = add_pool(daemon, large_buffers(workers), FRAME_LARGE_SIZE,
-		                                numa_node, error);
+		place->buffers.large = add_pool(daemon, footprint_large_buffers(workers),
+		                                FRAME_LARGE_SIZE, numa_node, error);
 	return place->buffers.large != NULL;
 }
 
@@ -184,12 +168,28 @@ static void raise_descriptor_limit(void)
 	}
 }
 
+static bool check_memory(const struct config *config, const struct footprint *footprint,
+                         struct error *error)
+{
+	uint64_t hugepages =
+		config->hugepages ? machine_hugepages("", "/sys/kernel/mm", "free_hugepages") : 0;
+	const struct fitting fitting = footprint_fit(footprint, "", hugepages);
+
+	if (fitting.fit == FIT_NOT_NOW)
+		log_warning("%s", fitting.why.text);
+	return fitting.fit != FIT_NEVER ||
+	       fail(error, "not enough memory: %s%s%s", fitting.why.text,
+	            *fitting.command ? ", or raise the limit: " : "", fitting.command);
+}
+
 bool resources_acquire(struct daemon *daemon, struct error *error)
 {
+	const struct footprint footprint = footprint_of(daemon->config);
 	unsigned lcore = -1;
 
 	raise_descriptor_limit();
-	if (!choose_cpus(daemon, error) || !start_eal(daemon, error))
+	if (!choose_cpus(daemon, error) || !check_memory(daemon->config, &footprint, error) ||
+	    !start_eal(daemon, footprint.buffers, error))
 		return false;
 	for (size_t i = 0; i < daemon->config->sizes.workers; i++) {
 		lcore = rte_get_next_lcore(lcore, true, false);

@@ -3,7 +3,8 @@
 
 #include "control/daemon/daemon.h"
 
-/* Chooses CPUs, starts the EAL, and makes the workers' pools. */
+/* Chooses CPUs, checks that there is memory enough, starts the EAL, and makes the workers' pools.
+ */
 bool resources_acquire(struct daemon *daemon, struct error *error);
 /* No frame is held anywhere. */
 void resources_release(struct daemon *daemon);
