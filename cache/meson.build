@@ -36,6 +36,7 @@ sources += files(
   'schemes/prob.c',
   'schemes/probcache.c',
   'schemes/rit.c',
+  'score_merge.c',
   'scorebook.c',
   'scores.c',
   'slate.c',

@@ -1,32 +1,9 @@
 #include "cache/popularity.h"
 
 #include <math.h>
+#include <stdlib.h>
 
-/* Every table here is in order of key, so a merge streams through memory. */
-static void add_scores(struct scores *into, const struct scores *scores, float weight)
-{
-	struct scored each;
-
-	for (size_t at = 0; scores_next(scores, &at, &each);)
-		scores_add(into, each.key, weight * each.score);
-}
-
-static struct scores *merge(const struct scores *last, struct tally *const *tallies,
-                            size_t tally_count, float lambda)
-{
-	size_t names = last->listed;
-
-	for (size_t i = 0; i < tally_count; i++)
-		names += tallies[i]->names;
-	struct scores *merged = scores_create(names);
-
-	if (!merged)
-		return NULL;
-	add_scores(merged, last, lambda);
-	for (size_t i = 0; i < tally_count; i++)
-		popularity_add_tally(merged, tallies[i], 1 - lambda);
-	return merged;
-}
+#include "cache/score_merge.h"
 
 void popularity_add_tally(struct scores *scores, const struct tally *tally, float weight)
 {
@@ -37,27 +14,13 @@ void popularity_add_tally(struct scores *scores, const struct tally *tally, floa
 			scores_add(scores, cell->keys[way], weight * (float)cell->counts[way]);
 }
 
-/* Takes `merged`, which may be NULL. */
-static struct scores *keep_hottest(struct scores *merged, size_t limit, struct scores_cut *cut)
-{
-	struct scores *scores =
-		merged ? scores_hottest(merged, limit, RTE_MIN((size_t)merged->listed, limit), cut)
-		       : NULL;
-
-	scores_free(merged);
-	return scores;
-}
-
 struct scores *popularity_fold(const struct scores *last, const struct scores *counts,
                                double lambda, size_t limit)
 {
-	struct scores *merged = scores_create((size_t)last->listed + counts->listed);
+	const struct score_source sources[] = {{last, NULL, (float)lambda},
+	                                       {counts, NULL, (float)(1 - lambda)}};
 
-	if (merged) {
-		add_scores(merged, last, (float)lambda);
-		add_scores(merged, counts, (float)(1 - lambda));
-	}
-	return keep_hottest(merged, limit, &(struct scores_cut){0});
+	return scores_merge(sources, RTE_DIM(sources), limit, 0, &(struct scores_cut){0});
 }
 
 /* For how many periods a name that was requested once keeps a score. */
@@ -91,9 +54,15 @@ struct scores *popularity_close_period(struct popularity *popularity, const stru
 {
 	struct distinct unlisted = {0};
 	struct scores_cut cut = {.left_out = &unlisted};
-	struct scores *scores = keep_hottest(merge(last, tallies, tally_count, (float)lambda),
-	                                     popularity->limit, &cut);
+	struct score_source *sources = heap_zeroed((1 + tally_count) * sizeof(*sources));
 
+	sources[0] = (struct score_source){last, NULL, (float)lambda};
+	for (size_t i = 0; i < tally_count; i++)
+		sources[1 + i] = (struct score_source){NULL, tallies[i], 1 - (float)lambda};
+
+	struct scores *scores = scores_merge(sources, 1 + tally_count, popularity->limit, 0, &cut);
+
+	free(sources);
 	if (!scores)
 		return NULL;
 	popularity->total *= lambda;

@@ -33,3 +33,10 @@ struct scores *popularity_fold(const struct scores *last, const struct scores *c
 
 /* Adds a tally's counts, times `weight`, to a table that has room for its names. */
 void popularity_add_tally(struct scores *scores, const struct tally *tally, float weight);
+
+/* How many names keep a score, for a tally that counts so many exactly: half as many again, and
+ * 1,024 more at least. */
+static inline size_t popularity_limit(size_t exact_names)
+{
+	return exact_names + RTE_MAX(exact_names / 2, (size_t)1024);
+}

@@ -30,6 +30,13 @@ void recency_free(struct recency *recency)
 	region_release(&recency->region);
 }
 
+static inline void clear_left(struct recency *recency)
+{
+	for (uint32_t i = 0; i < recency->left_count; i++)
+		*recency_word(recency, recency->left[i]) &= ~(UINT64_C(1) << recency->left[i] % 64);
+	recency->left_count = 0;
+}
+
 /* The first live place in [place, end), or `end`. */
 static inline uint32_t next_live(const struct recency *recency, uint32_t place, uint32_t end)
 {
@@ -46,6 +53,7 @@ static inline uint32_t next_live(const struct recency *recency, uint32_t place, 
 
 uint32_t recency_oldest(struct recency *recency)
 {
+	clear_left(recency);
 	recency->head = next_live(recency, recency->head, recency->tail);
 	return recency->head != recency->tail ? recency->refs[recency->head & recency->mask] : 0;
 }
@@ -88,6 +96,7 @@ void recency_make_room(struct recency *recency)
 {
 	uint32_t size = recency->mask + 1;
 
+	clear_left(recency);
 	if (!recency->is_closing_up) {
 		if (recency->tail - recency->head < size - size / 8)
 			return;

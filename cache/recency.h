@@ -10,6 +10,8 @@
 
 #include "lookup/base/arena.h"
 
+#define RECENCY_APPENDS_PER_STEP 32
+
 /* Places are counted from the start of time, and wrap. */
 struct recency {
 	uint32_t *refs;
@@ -21,6 +23,12 @@ struct recency {
 	bool is_closing_up;
 	uint8_t *first_place;
 	struct region region;
+	/*
+	 * Places that blocks have left, whose bits are still set. Each bit is a cache miss, and in
+	 * a loop of their own the misses overlap.
+	 */
+	uint32_t left_count;
+	uint32_t left[RECENCY_APPENDS_PER_STEP];
 };
 
 /* Each block keeps its place, a uint32_t that only this module touches, at `place_offset`. */
@@ -33,7 +41,6 @@ uint32_t recency_oldest(struct recency *recency);
 /* Gives up to `count` of them, oldest first, and returns how many. It does not look far. */
 unsigned recency_peek(struct recency *recency, uint32_t *refs, unsigned count);
 
-#define RECENCY_APPENDS_PER_STEP 32
 void recency_make_room(struct recency *recency);
 
 static inline uint32_t *recency_place(const struct recency *recency, uint32_t ref)
@@ -66,4 +73,11 @@ static inline void recency_remove(struct recency *recency, uint32_t ref)
 	uint32_t place = *recency_place(recency, ref);
 
 	*recency_word(recency, place) &= ~(UINT64_C(1) << place % 64);
+}
+
+/* The block, which is in the log, becomes the most recently used. */
+static inline void recency_renew(struct recency *recency, uint32_t ref)
+{
+	recency->left[recency->left_count++] = *recency_place(recency, ref);
+	recency_append(recency, ref);
 }

@@ -1,5 +1,7 @@
 #include "cache/scorebook.h"
 
+#include "cache/score_merge.h"
+
 void scorebook_init(struct scorebook *scorebook, size_t limit, struct rcu *rcu)
 {
 	*scorebook = (struct scorebook){scores_empty(), limit, rcu};
@@ -10,11 +12,6 @@ void scorebook_free(struct scorebook *scorebook)
 	scores_free(scorebook->scores);
 }
 
-static void free_scores(void *owner __rte_unused, void *scores)
-{
-	scores_free(scores);
-}
-
 void scorebook_replace(struct scorebook *scorebook, struct scores *scores)
 {
 	struct scores *old = scorebook->scores;
@@ -23,7 +20,7 @@ void scorebook_replace(struct scorebook *scorebook, struct scores *scores)
 		return;
 	RCU_PUBLISH(scorebook->scores, scores);
 	if (scorebook->rcu)
-		rcu_defer(scorebook->rcu, free_scores, NULL, old);
+		rcu_defer(scorebook->rcu, scores_release, NULL, old);
 	else
 		scores_free(old);
 }

@@ -1,11 +1,6 @@
 #include "cache/scores.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-/* A positive float's top bits rise with its value: 8 grades for each doubling. */
-#define GRADE_SHIFT 20
-#define GRADES (1 << (31 - GRADE_SHIFT))
 
 struct scores *scores_create(size_t names)
 {
@@ -32,6 +27,11 @@ void scores_free(struct scores *scores)
 	if (scores)
 		region_release(&scores->region);
 	free(scores);
+}
+
+void scores_release(void *owner __rte_unused, void *scores)
+{
+	scores_free(scores);
 }
 
 /* The table is at most half full, so a key finds no place only against astronomical odds. */
@@ -63,68 +63,4 @@ void scores_add(struct scores *scores, uint32_t key, float amount)
 void scores_set(struct scores *scores, uint32_t key, float score)
 {
 	update(scores, key, 0, score);
-}
-
-static uint32_t grade_of(float score)
-{
-	uint32_t bits;
-
-	memcpy(&bits, &score, sizeof(bits));
-	return bits >> GRADE_SHIFT;
-}
-
-/* Names above the grade are kept, and of those in it, an even share. */
-struct bar {
-	uint32_t grade;
-	size_t kept_in_grade, names_in_grade;
-};
-
-static struct bar find_bar(const struct scores *scores, size_t limit)
-{
-	if (scores->listed <= limit)
-		return (struct bar){0};
-	uint32_t names[GRADES] = {0};
-	uint32_t grade = GRADES - 1;
-	struct scored each;
-
-	for (size_t at = 0; scores_next(scores, &at, &each);)
-		names[grade_of(each.score)]++;
-	for (; names[grade] <= limit; grade--)
-		limit -= names[grade];
-	return (struct bar){grade, limit, names[grade]};
-}
-
-struct scores *scores_hottest(const struct scores *scores, size_t limit, size_t room,
-                              struct scores_cut *cut)
-{
-	struct scores *kept = scores_create(room);
-	struct bar bar = find_bar(scores, limit);
-	struct scored each;
-	size_t credit = 0;
-
-	for (size_t at = 0; kept && scores_next(scores, &at, &each);) {
-		bool stays = grade_of(each.score) > bar.grade;
-
-		if (each.score < SCORE_FLOOR)
-			continue;
-		if (grade_of(each.score) == bar.grade &&
-		    (credit += bar.kept_in_grade) >= bar.names_in_grade) {
-			credit -= bar.names_in_grade;
-			stays = true;
-		}
-		if (stays) {
-			scores_add(kept, each.key, each.score);
-			kept->top = each.score > kept->top ? each.score : kept->top;
-			cut->kept_total += each.score;
-			continue;
-		}
-		cut->is_made = true;
-		if (cut->left_out)
-			distinct_add(cut->left_out, each.key);
-	}
-	if (kept && kept->listed > 0) {
-		kept->names = kept->listed;
-		kept->mean = (float)(cut->kept_total / kept->listed);
-	}
-	return kept;
 }

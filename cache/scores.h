@@ -35,24 +35,12 @@ struct scores *scores_create(size_t names);
 /* The scores before any period has closed: every one is 0. */
 struct scores *scores_empty(void);
 void scores_free(struct scores *scores);
+/* The same, for rcu_defer. */
+void scores_release(void *owner, void *scores);
 
 /* The table has room for the name. */
 void scores_add(struct scores *scores, uint32_t key, float amount);
 void scores_set(struct scores *scores, uint32_t key, float score);
-
-/* What scores_hottest has kept, and left out for want of room. */
-struct scores_cut {
-	double kept_total;
-	bool is_made;
-	struct distinct *left_out; /* The caller's. It may be NULL. */
-};
-
-/*
- * A new table of the hottest names that are not below SCORE_FLOOR, at most `limit`, with room for
- * `room`. Its mean is over those. NULL if memory is short.
- */
-struct scores *scores_hottest(const struct scores *scores, size_t limit, size_t room,
-                              struct scores_cut *cut);
 
 static inline size_t scores_room(const struct scores *scores)
 {

@@ -117,16 +117,18 @@ static inline struct name stored_key(const struct stored *stored)
 static inline bool stored_has_key(const struct stored *stored, uint64_t hash, struct name key)
 {
 	return stored->hash == hash && stored->key_size == key.size &&
-	       memcmp(stored->wire + stored->name_at, key.bytes, key.size) == 0;
+	       name_bytes_equal(stored->wire + stored->name_at, key.bytes, key.size);
 }
 
 static inline void store_touch_log(struct store *store, const struct stored *stored)
 {
-	struct recency *log = &store->logs[stored->pinned];
 	uint32_t ref = arena_ref(&store->arena, stored);
 
-	recency_remove(log, ref);
-	recency_append(log, ref);
+	/* As a branch, this lets the log be read before the entry is. */
+	if (likely(!stored->pinned))
+		recency_renew(&store->logs[false], ref);
+	else
+		recency_renew(&store->logs[true], ref);
 }
 
 void store_touch_policy(struct store *store, struct stored *stored);
@@ -151,12 +153,10 @@ static inline void store_miss(struct store *store, uint64_t hash)
 /* What is fetched before the entry's size is known: its header and name, and all of small Data. */
 #define STORE_FIRST_LINES (4 * CACHE_LINE)
 
-/* The rest of what a hit reads and writes. The processor streams long Data itself. */
-static inline void store_wish_hit(const struct store *store, const struct stored *stored,
-                                  struct wishes *wishes)
+/* The rest of what a hit reads. The processor streams long Data itself. */
+static inline void store_wish_hit(const struct stored *stored, struct wishes *wishes)
 {
-	if (likely(!store->policy))
-		wish(wishes, recency_word(&store->logs[stored->pinned], stored->place));
+
 	wish_lines(wishes, stored, STORE_FIRST_LINES,
 	           RTE_MIN(sizeof(*stored) + stored->size, 8 * CACHE_LINE));
 }

@@ -3,8 +3,6 @@
 #include <smmintrin.h>
 #include <string.h>
 
-/* How many cells a name may try while counts are exact. They are then at most half full. */
-#define EXACT_REACH 8
 /* With this many requests in a sketch, its counters are half full on average. */
 #define SKETCH_LIMIT (TALLY_SKETCH_WIDTH * (UINT16_MAX / 2))
 
@@ -12,7 +10,7 @@ _Static_assert(sizeof(struct tally_cell) == 2 * CACHE_LINE, "a line of names, an
 
 static size_t cells_size(const struct tally *tally)
 {
-	return ((size_t)tally->cell_count + EXACT_REACH - 1) * sizeof(struct tally_cell);
+	return ((size_t)tally->cell_count + TALLY_REACH - 1) * sizeof(struct tally_cell);
 }
 
 bool tally_init(struct tally *tally, size_t exact_names, struct placement placement)
@@ -102,7 +100,7 @@ static void count_in_sketch(struct tally *tally, struct tally_cell *cell, uint32
 
 void tally_count_unlisted(struct tally *tally, struct tally_cell *home, uint32_t key)
 {
-	unsigned reach = tally->names <= tally->exact_names ? EXACT_REACH : 1;
+	unsigned reach = tally->names <= tally->exact_names ? TALLY_REACH : 1;
 
 	for (struct tally_cell *cell = home; cell < home + reach; cell++) {
 		/* Places fill in order, so the key comes before any empty one. */

@@ -17,6 +17,8 @@
 #include "lookup/base/wishes.h"
 
 #define TALLY_WAYS 8
+/* How many cells a name may try while counts are exact. They are then at most half full. */
+#define TALLY_REACH 8
 #define TALLY_SKETCH_ROWS 3
 #define TALLY_SKETCH_WIDTH 10
 

@@ -164,6 +164,7 @@ static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, uns
 		prefetch_lines(frame_bytes(frames[i]), 0, 2 * CACHE_LINE);
 	for (unsigned i = 0; i < count; i++) {
 		job->frame = frames[i];
+		job->is_hit = false;
 		if (receive(worker, job) && steer(worker, job))
 			wish_by_hash(worker, job++, tally, &wishes);
 	}
@@ -195,80 +196,147 @@ static void sample_interests(struct worker *worker, unsigned count, unsigned int
 	}
 }
 
-/* Wishes for every entry whose tag matches, and keeps the stored Data among them. */
-static inline void probe(struct worker *worker, struct job *job, struct wishes *wishes)
-{
-	struct name_probe probe = name_table_probe(&worker->names, job->packet.name.key_hash);
-	unsigned found = 0;
-
-	job->route.ref = job->stored[0] = job->stored[1] = 0;
-	for (uint32_t ref; found < RTE_DIM(job->stored) && (ref = name_probe_next(&probe));
-	     found++) {
-		if (ref & PIT_REF) {
-			wish_lines(wishes, pit_at(&worker->pit, ref), 0, 3 * CACHE_LINE);
-		} else {
-			wish_lines(wishes, store_at(&worker->store, ref), 0, STORE_FIRST_LINES);
-			job->stored[found] = ref;
-		}
-	}
-	job->needs_route = job->kind == PACKET_INTEREST ? found == 0 : job->kind == PACKET_NACK;
-	if (job->needs_route)
-		fib_wish(&worker->forwarder->fib, &job->packet.name, wishes);
-}
-
-/* What the burst's Data will evict, if it fares like the last burst's. */
-struct victims {
+/*
+ * Some of a burst's jobs, in order. Hits and misses come mixed at random, so a branch between them
+ * would be mispredicted in every stage. They are sorted into lists without one, and each list gets
+ * a loop of its own.
+ */
+struct job_list {
 	unsigned count;
-	uint32_t refs[BURST];
+	struct job *jobs[BURST + 1];
 };
 
-static void probe_stage(struct worker *worker, unsigned count, struct victims *victims)
+static inline void list_if(struct job_list *list, struct job *job, bool belongs)
 {
-	struct wishes wishes = wishes_in(worker->wishes);
-	unsigned interests = 0;
-
-	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
-		probe(worker, job, &wishes);
-		interests += job->kind == PACKET_INTEREST;
-	}
-	victims->count = 0;
-	if (interests < count) {
-		uint64_t admitted = worker->counts[COUNT_CS_ADMITTED] - worker->admitted_before;
-
-		worker->admitted_before += admitted;
-		if (admitted > 0)
-			victims->count =
-				store_victims(&worker->store, victims->refs,
-			                      RTE_MIN(2 * admitted, (uint64_t)(count - interests)));
-	}
-	for (unsigned i = 0; i < victims->count; i++)
-		wish_lines(&wishes, store_at(&worker->store, victims->refs[i]), 0, 4 * CACHE_LINE);
-	wishes_grant(&wishes);
-	if (interests > 0)
-		sample_interests(worker, count, interests);
+	list->jobs[list->count] = job;
+	list->count += belongs;
 }
 
-static void follow_stage(struct worker *worker, unsigned count, const struct victims *victims)
+/* What the stages hand on. */
+struct burst {
+	unsigned count, interests;
+	struct job_list routed; /* Interests for new names, and Nacks, after which one goes on. */
+	struct job_list known;  /* Those for which the name table has something. */
+	struct job_list hits;
+	/* What the burst's Data will evict, if it fares like the last burst's. */
+	unsigned victim_count;
+	uint32_t victims[BURST];
+};
+
+static inline void wish_entry(struct worker *worker, uint32_t ref, struct wishes *wishes)
+{
+	wish_lines(wishes,
+	           ref & PIT_REF ? (void *)pit_at(&worker->pit, ref)
+	                         : store_at(&worker->store, ref),
+	           0, STORE_FIRST_LINES);
+}
+
+/* Few names have a bucket that has overflowed, or share their tag. Returns the first reference. */
+static __rte_noinline uint32_t probe_crowded(struct worker *worker, struct job *job)
+{
+	struct name_probe probe = name_table_probe(&worker->names, job->packet.name.key_hash);
+	uint32_t first = name_probe_next(&probe);
+	uint32_t second = name_probe_next(&probe);
+	struct wishes wishes = wishes_in((const void *[STORE_FIRST_LINES / CACHE_LINE]){0});
+
+	job->is_sole = !second;
+	if (second) {
+		wish_entry(worker, second, &wishes);
+		wishes_grant(&wishes);
+	}
+	return first;
+}
+
+static void probe_names(struct worker *worker, struct burst *burst)
+{
+	const struct name_table names = worker->names;
+	unsigned interests = 0;
+
+	for (struct job *job = worker->jobs; job < worker->jobs + burst->count; job++) {
+		job->route.ref = 0;
+		job->is_sole = true;
+		if (unlikely(!name_table_peek(&names, job->packet.name.key_hash, &job->found)))
+			job->found = probe_crowded(worker, job);
+		interests += job->kind == PACKET_INTEREST;
+		list_if(&burst->known, job, job->found);
+		list_if(&burst->routed, job,
+		        ((job->kind == PACKET_INTEREST) & !job->found) |
+		                (job->kind == PACKET_NACK));
+	}
+	burst->interests = interests;
+}
+
+static void foresee_victims(struct worker *worker, struct burst *burst)
+{
+	uint64_t admitted = worker->counts[COUNT_CS_ADMITTED] - worker->admitted_before;
+
+	worker->admitted_before += admitted;
+	if (admitted > 0)
+		burst->victim_count = store_victims(
+			&worker->store, burst->victims,
+			RTE_MIN(2 * admitted, (uint64_t)(burst->count - burst->interests)));
+}
+
+static void probe_stage(struct worker *worker, struct burst *burst)
+{
+	struct wishes wishes = wishes_in(worker->wishes);
+
+	probe_names(worker, burst);
+	for (unsigned i = 0; i < burst->known.count; i++)
+		wish_entry(worker, burst->known.jobs[i]->found, &wishes);
+	for (unsigned i = 0; i < burst->routed.count; i++)
+		fib_wish(&worker->forwarder->fib, &burst->routed.jobs[i]->packet.name,
+		         &worker->searches[i], &wishes);
+	if (burst->interests < burst->count)
+		foresee_victims(worker, burst);
+	for (unsigned i = 0; i < burst->victim_count; i++)
+		wish_entry(worker, burst->victims[i], &wishes);
+	wishes_grant(&wishes);
+	if (burst->interests > 0)
+		sample_interests(worker, burst->count, burst->interests);
+}
+
+static void follow_stage(struct worker *worker, struct burst *burst)
 {
 	struct store *store = &worker->store;
 	struct wishes wishes = wishes_in(worker->wishes);
+	/* Such a hook may erase Data, on which a later hit of the burst would rely. */
+	bool hurries = !worker->scheme->on_hit;
 
-	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
-		if (job->needs_route)
-			job->route = fib_guess(&worker->forwarder->fib, &job->packet.name, &wishes);
-		for (size_t i = 0; i < RTE_DIM(job->stored); i++)
-			if (job->stored[i])
-				store_wish_hit(store, store_at(store, job->stored[i]), &wishes);
+	for (unsigned i = 0; i < burst->routed.count; i++)
+		burst->routed.jobs[i]->route =
+			fib_guess(&worker->forwarder->fib, &worker->searches[i], &wishes);
+	for (unsigned i = 0; i < burst->known.count; i++) {
+		struct job *job = burst->known.jobs[i];
+
+		if (job->kind != PACKET_INTEREST || job->found & PIT_REF)
+			continue;
+		const struct stored *stored = store_at(store, job->found);
+
+		store_wish_hit(stored, &wishes);
+		job->is_hit = hurries && job->is_sole && is_plain_hit(worker, &job->packet, stored);
+		list_if(&burst->hits, job, job->is_hit);
 	}
-	for (unsigned i = 0; i < victims->count; i++)
+	for (unsigned i = 0; i < burst->victim_count; i++)
 		wish(&wishes,
-		     name_table_home(&worker->names, store_at(store, victims->refs[i])->hash));
+		     name_table_home(&worker->names, store_at(store, burst->victims[i])->hash));
 	wishes_grant(&wishes);
 }
 
-static void act_stage(struct worker *worker, unsigned count)
+/* Hits go first, while what the follow stage saw still holds. The rest keep their order. */
+static void act_stage(struct worker *worker, const struct burst *burst)
 {
-	for (struct job *job = worker->jobs; job < worker->jobs + count; job++) {
+	struct job_list rest;
+
+	on_plain_hits(worker, burst->hits.jobs, burst->hits.count);
+	if (burst->hits.count == burst->count)
+		return;
+	rest.count = 0;
+	for (struct job *job = worker->jobs; job < worker->jobs + burst->count; job++)
+		list_if(&rest, job, !job->is_hit);
+	for (unsigned i = 0; i < rest.count; i++) {
+		struct job *job = rest.jobs[i];
+
 		if (job->kind == PACKET_INTEREST)
 			on_interest(worker, job);
 		else if (likely(job->kind == PACKET_DATA))
@@ -295,7 +363,7 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
 	const struct forwarder *forwarder = worker->forwarder;
 	const struct rules *rules = RCU_READ(forwarder->rules);
 	uint64_t generation = rules ? rules->generation : 0;
-	struct victims victims;
+	struct burst burst;
 
 	worker_begin(worker, now_ns);
 	if (unlikely(generation != worker->rules_generation)) {
@@ -310,18 +378,19 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
 	                         ? worker->read_cycles()
 	                         : 0;
 
-	count = parse_stage(worker, frames, count);
+	burst.count = parse_stage(worker, frames, count);
+	burst.routed.count = burst.known.count = burst.hits.count = burst.victim_count = 0;
 	time_stage(worker, COUNT_PARSE_CYCLES, &since);
-	if (likely(count > 1)) {
-		probe_stage(worker, count, &victims);
+	if (likely(burst.count > 1)) {
+		probe_stage(worker, &burst);
 		time_stage(worker, COUNT_PROBE_CYCLES, &since);
-		follow_stage(worker, count, &victims);
+		follow_stage(worker, &burst);
 		time_stage(worker, COUNT_FOLLOW_CYCLES, &since);
-	} else if (count == 1 && worker->jobs->kind == PACKET_INTEREST) {
+	} else if (burst.count == 1 && worker->jobs->kind == PACKET_INTEREST) {
 		/* A packet on its own has no other work to hide its memory reads behind. */
 		worker->jobs->route.ref = 0;
 		sample_interests(worker, 1, 1);
 	}
-	act_stage(worker, count);
+	act_stage(worker, &burst);
 	time_stage(worker, COUNT_ACT_CYCLES, &since);
 }

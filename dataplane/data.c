@@ -130,7 +130,7 @@ static inline bool answers(struct worker *worker, const struct packet *data,
 	const uint8_t *name = pit_name(&worker->pit, entry);
 
 	if (entry->hash != stop->hash || entry->key_size != stop->key.size ||
-	    has_expired(worker, entry) || memcmp(name, stop->key.bytes, stop->key.size) != 0)
+	    has_expired(worker, entry) || !name_bytes_equal(name, stop->key.bytes, stop->key.size))
 		return false;
 	if (unlikely(entry->name_size != entry->key_size))
 		return !stop->is_prefix &&
@@ -281,23 +281,22 @@ static bool visit_prefixes(struct worker *worker, struct tour *tour, unsigned fr
 	const struct forwarder *forwarder = worker->forwarder;
 	const struct hashed_name *name = &tour->job->packet.name;
 	uint64_t watched = watched_prefix_depths(worker, name);
-	uint64_t state = forwarder->key.root;
+	struct key_hasher hasher = key_hasher_start(&forwarder->key);
 	struct stop stop = {0, {name->bytes, 0}, true};
 
 	for (unsigned depth = 1; depth < name->depth && watched >> prefix_watch_level(depth);
 	     depth++) {
 		const uint8_t *at = name->bytes + stop.key.size;
 		struct tlv component;
-		size_t size = tlv_read(at, name->bytes + name->size, &component) - at;
 
-		state = name_hash_step(&forwarder->key, state, at, size);
-		stop.hash = name_hash_of(state);
-		stop.key.size += size;
+		stop.key.size += tlv_read(at, name->bytes + name->size, &component) - at;
+		if (depth < from_depth || !(watched >> prefix_watch_level(depth) & 1))
+			continue;
+		stop.hash = name_key_hash(&forwarder->key, &hasher, stop.key);
 
 		unsigned owner = forwarder_owner(forwarder, stop.hash);
 
-		if (depth < from_depth || !(watched >> prefix_watch_level(depth) & 1) ||
-		    !prefix_watch_may_have(&forwarder->workers[owner]->pit.watch, stop.hash))
+		if (!prefix_watch_may_have(&forwarder->workers[owner]->pit.watch, stop.hash))
 			continue;
 		if (owner != worker->index) {
 			travel(worker, tour, owner, depth);

@@ -69,7 +69,7 @@ static inline void on_cache_hit(struct worker *worker, struct job *job, struct s
 {
 	worker_count(worker, COUNT_CS_HITS, 1);
 	worker_count(worker, COUNT_CS_HIT_BYTES, stored->size);
-	if (worker->cooperates || is_from_afar(job)) {
+	if (worker->scheme->on_hit || is_from_afar(job)) {
 		hooks_serve(worker, job, stored);
 		return;
 	}
@@ -387,6 +387,23 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 		send_upstream(worker, job, entry, &choice);
 }
 
+static inline void count_request(struct worker *worker, const struct job *job)
+{
+	if (worker->station.frequencies.lines)
+		frequency_count(&worker->station.frequencies, job->packet.name.key_hash);
+	if (job->count_key)
+		tally_count(RCU_READ(worker->tally), job->count_key);
+}
+
+void on_plain_hits(struct worker *worker, struct job *const *jobs, unsigned count)
+{
+	/* In a short loop of their own, the counters' cache misses overlap. */
+	for (unsigned i = 0; i < count; i++)
+		count_request(worker, jobs[i]);
+	for (unsigned i = 0; i < count; i++)
+		on_cache_hit(worker, jobs[i], store_at(&worker->store, jobs[i]->found));
+}
+
 void on_interest(struct worker *worker, struct job *job)
 {
 	const struct packet *interest = &job->packet;
@@ -405,18 +422,12 @@ void on_interest(struct worker *worker, struct job *job)
 		give_up_entry(worker, match.entry);
 		match.entry = NULL;
 	}
-	if (unlikely(dead_nonces_has(&worker->dead_nonces, interest->name.key_hash, interest->nonce,
-	                             worker->now_ns) ||
+	if (unlikely(nonce_is_dead(worker, interest) ||
 	             (match.entry && has_looped(worker, job, match.entry)))) {
 		on_loop(worker, job);
 		return;
 	}
-
-	if (worker->station.frequencies.lines)
-		frequency_count(&worker->station.frequencies, interest->name.key_hash);
-	if (job->count_key)
-		tally_count(RCU_READ(worker->tally), job->count_key);
-
+	count_request(worker, job);
 	if (match.stored && can_satisfy(worker, match.stored, interest))
 		on_cache_hit(worker, job, match.stored);
 	else

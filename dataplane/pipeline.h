@@ -41,6 +41,8 @@ static inline void worker_begin(struct worker *worker, uint64_t now_ns)
 void on_interest(struct worker *worker, struct job *job);
 void on_data(struct worker *worker, struct job *job);
 void on_nack(struct worker *worker, struct job *job);
+/* For Interests that passed is_plain_hit with what they `found`, and have no PIT entry. */
+void on_plain_hits(struct worker *worker, struct job *const *jobs, unsigned count);
 
 /* Takes the frame. */
 static inline void hand_off(struct worker *worker, struct rte_mbuf *frame, unsigned owner)
@@ -160,6 +162,28 @@ static inline bool can_satisfy(const struct worker *worker, const struct stored 
 		return is_exact &&
 		       digest_matches(name->bytes, name->size, stored->wire, stored->size);
 	return is_exact || interest->selectors & CAN_BE_PREFIX;
+}
+
+static inline bool nonce_is_dead(const struct worker *worker, const struct packet *interest)
+{
+	return dead_nonces_has(&worker->dead_nonces, interest->name.key_hash, interest->nonce,
+	                       worker->now_ns);
+}
+
+/* Whether the Data answers the Interest, and nothing about the Interest needs amending or refusing.
+ */
+static inline bool is_plain_hit(const struct worker *worker, const struct packet *interest,
+                                const struct stored *stored)
+{
+	const struct lp_fields *fields = &interest->link.fields;
+
+	return likely(stored_has_key(stored, interest->name.key_hash,
+	                             hashed_name_key(&interest->name))) &&
+	       likely(!(fields->envelope.kind | fields->next_hop_face | interest->hint_at) &&
+	              interest->nonce_at) &&
+	       (!interest->hop_limit_at || interest->link.payload[interest->hop_limit_at] > 0) &&
+	       likely(!hashed_name_has_digest(&interest->name)) &&
+	       can_satisfy(worker, stored, interest) && likely(!nonce_is_dead(worker, interest));
 }
 
 /* The header of the Data or the Nack that answers an Interest at once. */

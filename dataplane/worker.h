@@ -55,13 +55,12 @@ struct job {
 	struct rte_mbuf *frame;
 	struct face *face; /* NULL only for Data whose face has closed since it arrived. */
 	enum packet_kind kind;
-	bool needs_route;   /* It is an Interest for a new name, or a Nack, after which one goes on.
-	                     */
-	uint32_t stored[2]; /* Data that may have its name, or 0. */
+	uint32_t found; /* The name table's first reference that may have its name, or 0. */
 	struct fib_guess route;
-
 	uint32_t count_key; /* For an Interest, what the tally knows it by; 0 if it is not counted.
 	                     */
+	bool is_sole;       /* The name table has no other. */
+	bool is_hit;        /* See is_plain_hit. */
 	struct packet packet;
 };
 
@@ -110,8 +109,9 @@ struct worker {
 	struct store store;
 	struct pit pit;
 	struct job jobs[BURST];
-	/* No packet wishes for more in one stage than a FIB bucket at every depth. */
-	const void *wishes[BURST * (NAME_MAX_PREFIX_DEPTH + 1)];
+	struct fib_search searches[BURST]; /* For the jobs that need a route, in order. */
+	/* No packet wishes for more in one stage than its search of the FIB does. */
+	const void *wishes[BURST * FIB_MOST_WISHES];
 };
 
 /* Returns NULL if memory is short. These three belong to the control thread. */

@@ -50,9 +50,9 @@ void fib_free(struct fib *fib)
 }
 
 static struct fib_entry *find_at(const struct fib *fib, const struct name_table *index,
-                                 const struct hashed_name *name, unsigned depth)
+                                 const struct hashed_name *name, unsigned depth, uint64_t hash)
 {
-	struct name_probe probe = name_table_probe(index, name->prefix_hash[depth]);
+	struct name_probe probe = name_table_probe(index, hash);
 
 	for (uint32_t ref; (ref = name_probe_next(&probe));)
 		if (fib_entry_covers(fib_entry_at(fib, ref), name, depth))
@@ -63,10 +63,13 @@ static struct fib_entry *find_at(const struct fib *fib, const struct name_table 
 const struct fib_entry *fib_match(const struct fib *fib, const struct hashed_name *name)
 {
 	const struct name_table *index = RCU_READ(fib->index);
+	struct fib_search search;
 
-	for (uint64_t depths = fib_depths(fib, name); depths;) {
+	fib_begin(fib, name, &search);
+	for (uint64_t depths = search.depths; depths;) {
 		unsigned depth = 63 - __builtin_clzll(depths);
-		const struct fib_entry *entry = find_at(fib, index, name, depth);
+		const struct fib_entry *entry =
+			find_at(fib, index, name, depth, search.hashes[depth]);
 
 		if (entry)
 			return entry;
@@ -75,9 +78,16 @@ const struct fib_entry *fib_match(const struct fib *fib, const struct hashed_nam
 	return NULL;
 }
 
-static bool hash_prefix(const struct fib *fib, struct name prefix, struct hashed_name *hashed)
+static bool hash_prefix(const struct fib *fib, struct name prefix, struct hashed_name *name,
+                        uint64_t *hash)
 {
-	return name_hash(&fib->key, prefix, hashed) && hashed->depth <= NAME_MAX_PREFIX_DEPTH;
+	uint64_t hashes[NAME_MAX_PREFIX_DEPTH + 1];
+
+	if (!name_hash(&fib->key, prefix, name) || name->depth > NAME_MAX_PREFIX_DEPTH)
+		return false;
+	name_hash_prefixes(&fib->key, name, name->depth, hashes);
+	*hash = hashes[name->depth];
+	return true;
 }
 
 static bool grow_index(struct fib *fib)
@@ -90,9 +100,11 @@ static bool grow_index(struct fib *fib)
 	for (size_t slot = 0; slot < name_table_slots(old); slot++) {
 		uint32_t ref = name_table_slot(old, slot);
 		struct hashed_name name;
+		uint64_t hash;
 
-		if (ref && !(hash_prefix(fib, fib_entry_name(fib_entry_at(fib, ref)), &name) &&
-		             name_table_insert(index, name.prefix_hash[name.depth], ref))) {
+		if (ref &&
+		    !(hash_prefix(fib, fib_entry_name(fib_entry_at(fib, ref)), &name, &hash) &&
+		      name_table_insert(index, hash, ref))) {
 			free_index(NULL, index);
 			return false;
 		}
@@ -206,11 +218,11 @@ const struct fib_entry *fib_set(struct fib *fib, struct name prefix, const uint3
                                 size_t hop_count)
 {
 	struct hashed_name name;
+	uint64_t hash;
 
-	if (hop_count > FIB_MAX_HOPS || !hash_prefix(fib, prefix, &name))
+	if (hop_count > FIB_MAX_HOPS || !hash_prefix(fib, prefix, &name, &hash))
 		return NULL;
-	uint64_t hash = name.prefix_hash[name.depth];
-	struct fib_entry *old = find_at(fib, fib->index, &name, name.depth);
+	struct fib_entry *old = find_at(fib, fib->index, &name, name.depth, hash);
 
 	if (!old &&
 	    (fib->count == fib->limit || (fib->count == fib->index_capacity && !grow_index(fib))))
@@ -235,14 +247,15 @@ const struct fib_entry *fib_set(struct fib *fib, struct name prefix, const uint3
 void fib_erase(struct fib *fib, struct name prefix)
 {
 	struct hashed_name name;
+	uint64_t hash;
 
-	if (!hash_prefix(fib, prefix, &name))
+	if (!hash_prefix(fib, prefix, &name, &hash))
 		return;
-	struct fib_entry *entry = find_at(fib, fib->index, &name, name.depth);
+	struct fib_entry *entry = find_at(fib, fib->index, &name, name.depth, hash);
 
 	if (!entry)
 		return;
-	name_table_erase(fib->index, name.prefix_hash[name.depth], ref_of(fib, entry));
+	name_table_erase(fib->index, hash, ref_of(fib, entry));
 	count_prefix(fib, name.depth, -1);
 	rcu_defer(fib->rcu, release_entry, fib, entry);
 }

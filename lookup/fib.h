@@ -19,6 +19,10 @@
 /* Entries are aligned to this, and a reference counts it from the start of the arena. */
 #define FIB_UNIT ((size_t)8)
 #define FIB_LARGEST_PACKED CACHE_LINE
+/* How much of an entry is prefetched. */
+#define FIB_WISHED_SIZE CACHE_LINE
+/* The most that one name wishes for in one step, and room for one that is not kept. */
+#define FIB_MOST_WISHES (2 * (NAME_MAX_PREFIX_DEPTH + 1) + 1)
 
 struct fib_entry {
 	uint16_t name_size;
@@ -77,17 +81,32 @@ static inline uint64_t fib_depths(const struct fib *fib, const struct hashed_nam
 	return RELAXED_LOAD(fib->depths) & ((UINT64_C(2) << deepest) - 1);
 }
 
+/* Where a name's routes could be. Only a name that needs a route has its prefixes hashed. */
+struct fib_search {
+	uint64_t depths;
+	uint64_t hashes[NAME_MAX_PREFIX_DEPTH + 1]; /* By depth, up to the deepest of those. */
+};
+
+static inline void fib_begin(const struct fib *fib, const struct hashed_name *name,
+                             struct fib_search *search)
+{
+	search->depths = fib_depths(fib, name);
+	name_hash_prefixes(&fib->key, name, 63 - __builtin_clzll(search->depths | 1),
+	                   search->hashes);
+}
+
 /*
  * A burst hides the match's two cache misses by taking three steps for all its names in turn:
  * fib_wish, fib_guess and fib_confirm.
  */
 static inline void fib_wish(const struct fib *fib, const struct hashed_name *name,
-                            struct wishes *wishes)
+                            struct fib_search *search, struct wishes *wishes)
 {
 	const struct name_table *index = RCU_READ(fib->index);
 
-	for (uint64_t depths = fib_depths(fib, name); depths; depths &= depths - 1)
-		wish(wishes, name_table_home(index, name->prefix_hash[__builtin_ctzll(depths)]));
+	fib_begin(fib, name, search);
+	for (uint64_t depths = search->depths; depths; depths &= depths - 1)
+		wish(wishes, name_table_home(index, search->hashes[__builtin_ctzll(depths)]));
 }
 
 struct fib_guess {
@@ -95,23 +114,30 @@ struct fib_guess {
 	uint32_t depth;
 };
 
-static inline struct fib_guess fib_guess(const struct fib *fib, const struct hashed_name *name,
+/*
+ * It looks at every depth, since a loop that stopped at the route would be mispredicted. So it also
+ * wishes for the true route when a deeper tag matches by chance.
+ */
+static inline struct fib_guess fib_guess(const struct fib *fib, const struct fib_search *search,
                                          struct wishes *wishes)
 {
 	const struct name_table *index = RCU_READ(fib->index);
+	uint64_t deepest = 0;
 
-	for (uint64_t depths = fib_depths(fib, name); depths;) {
-		uint32_t depth = 63 - __builtin_clzll(depths);
-		struct name_probe probe = name_table_probe(index, name->prefix_hash[depth]);
-		uint32_t ref = name_probe_next(&probe);
+	for (uint64_t depths = search->depths; depths; depths &= depths - 1) {
+		uint64_t depth = __builtin_ctzll(depths);
+		uint32_t ref;
 
-		if (ref) {
-			wish_lines(wishes, fib_entry_at(fib, ref), 0, 2 * CACHE_LINE);
-			return (struct fib_guess){ref, depth};
+		if (unlikely(!name_table_peek(index, search->hashes[depth], &ref))) {
+			struct name_probe probe = name_table_probe(index, search->hashes[depth]);
+
+			ref = name_probe_next(&probe);
 		}
-		depths ^= UINT64_C(1) << depth;
+		wish_if(wishes, fib_entry_at(fib, ref), ref);
+		wish_if(wishes, (const uint8_t *)fib_entry_at(fib, ref) + FIB_WISHED_SIZE - 1, ref);
+		deepest = RTE_MAX(deepest, (depth << 32 | ref) & -(uint64_t)(ref != 0));
 	}
-	return (struct fib_guess){0};
+	return (struct fib_guess){(uint32_t)deepest, (uint32_t)(deepest >> 32)};
 }
 
 static inline bool fib_entry_covers(const struct fib_entry *entry, const struct hashed_name *name,

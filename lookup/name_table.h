@@ -91,6 +91,21 @@ static inline uint32_t name_probe_next(struct name_probe *probe)
 	return __atomic_load_n(&probe->bucket->refs[slot], __ATOMIC_ACQUIRE);
 }
 
+/*
+ * What a probe would give, if that is one reference or none (0). It has no branch
+ * between those two. Returns false if there may be more.
+ */
+static inline bool name_table_peek(const struct name_table *table, uint64_t hash, uint32_t *ref)
+{
+	const struct name_bucket *home = name_table_home(table, hash);
+	unsigned matches = name_bucket_match(home, name_table_tag(hash));
+	unsigned slot = __builtin_ctz(matches | 1U << (NAME_BUCKET_SLOTS - 1));
+
+	/* It pairs as in name_probe_next. */
+	*ref = __atomic_load_n(&home->refs[slot], __ATOMIC_ACQUIRE) & -(uint32_t)(matches != 0);
+	return !((matches & (matches - 1)) | RELAXED_LOAD(home->passed));
+}
+
 /* For walks by the writer. A reference keeps its slot, so a walk may pause between changes. */
 static inline size_t name_table_slots(const struct name_table *table)
 {

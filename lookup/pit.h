@@ -229,5 +229,5 @@ static inline bool pit_entry_is(const struct pit *pit, struct pit_entry *entry,
 {
 	return entry->hash == name->key_hash && entry->selectors == selectors &&
 	       entry->name_size == name->size &&
-	       memcmp(pit_name(pit, entry), name->bytes, name->size) == 0;
+	       name_bytes_equal(pit_name(pit, entry), name->bytes, name->size);
 }

@@ -35,6 +35,7 @@ foreach name : [
   'cache/papers',
   'cache/popularity',
   'cache/recency',
+  'cache/score_merge',
   'cache/store',
   'cache/tally',
   'control/atlas',

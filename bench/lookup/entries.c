@@ -194,7 +194,7 @@ static void hit_burst(struct fixture *fixture, struct query *queries)
 	wishes_grant(&wishes);
 	for (struct query *query = queries; query < queries + BURST; query++)
 		for (size_t i = 0; i < RTE_DIM(query->stored) && query->stored[i]; i++)
-			store_wish_hit(store, store_at(store, query->stored[i]), &wishes);
+			store_wish_hit(store_at(store, query->stored[i]), &wishes);
 	wishes_grant(&wishes);
 	for (struct query *query = queries; query < queries + BURST; query++)
 		hit(fixture, query);

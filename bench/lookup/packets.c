@@ -28,21 +28,14 @@ static void forget_hash(struct fixture *fixture __rte_unused, struct query *quer
 	query->packet.name.key_hash = 0;
 }
 
-/* Works the hash out again, a component at a time. */
+/* Checks the name and works the hash out again, by other calls. */
 static bool is_hashed(struct fixture *fixture, const struct query *query)
 {
 	const struct hashed_name *name = &query->packet.name;
-	const uint8_t *end = name->bytes + name->size;
-	uint64_t state = fixture->key.root;
-	struct tlv component;
+	struct key_hasher hasher = key_hasher_start(&fixture->key);
 
-	for (const uint8_t *at = name->bytes, *next; at < end; at = next) {
-		next = name_read_component(at, end, &component);
-		if (!next)
-			return false;
-		state = name_hash_step(&fixture->key, state, at, next - at);
-	}
-	return query->answer == true && name->key_hash == name_hash_of(state);
+	return query->answer == true && name->depth == name_depth(hashed_name_view(name)) &&
+	       name->key_hash == name_key_hash(&fixture->key, &hasher, hashed_name_view(name));
 }
 
 static void parse(struct fixture *fixture, struct query *query)

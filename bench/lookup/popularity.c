@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "bench/lookup/subject.h"
+#include "cache/popularity.h"
 #include "cache/scheme.h"
 
 /* Enough for the average occupancy to reach that of the store. */
@@ -27,7 +28,7 @@ static void empty(void *popularity_tables)
 /* As control/node/periods.c sizes them: two tallies, and scores for twice the entries. */
 size_t popularity_bytes(size_t entries)
 {
-	struct popularity_tables tables = {.scores = scores_create(2 * entries)};
+	struct popularity_tables tables = {.scores = scores_create(popularity_limit(entries))};
 
 	tally_init(&tables.tally, entries, (struct placement){0});
 

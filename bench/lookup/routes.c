@@ -88,10 +88,10 @@ static void match_burst(struct fixture *fixture, struct query *queries)
 	struct wishes wishes = wishes_in(fixture->wished);
 
 	for (struct query *query = queries; query < queries + BURST; query++)
-		fib_wish(fib, &query->packet.name, &wishes);
+		fib_wish(fib, &query->packet.name, &query->search, &wishes);
 	wishes_grant(&wishes);
 	for (struct query *query = queries; query < queries + BURST; query++)
-		query->route = fib_guess(fib, &query->packet.name, &wishes);
+		query->route = fib_guess(fib, &query->search, &wishes);
 	wishes_grant(&wishes);
 	for (struct query *query = queries; query < queries + BURST; query++)
 		query->found = fib_confirm(fib, &query->packet.name, query->route);

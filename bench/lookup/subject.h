@@ -17,6 +17,7 @@ struct query {
 	struct packet packet;
 	/* What one stage of a burst leaves for the next. */
 	uint32_t stored[2];
+	struct fib_search search;
 	struct fib_guess route;
 	/* What the lookup is given beyond its packet, and what it gives. */
 	uint64_t given, answer;
@@ -37,7 +38,7 @@ struct fixture {
 	struct hash_key key;
 	void *tables; /* Zeroed for `fill`, and NULL while the fixture is not built. */
 	struct part parts[MAX_PARTS + 1];
-	const void *wished[BURST * (NAME_MAX_PREFIX_DEPTH + 1)];
+	const void *wished[BURST * FIB_MOST_WISHES];
 };
 
 struct fixture_kind {

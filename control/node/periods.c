@@ -39,8 +39,7 @@ bool periods_init(struct periods *periods, struct forwarder *forwarder,
 		struct worker *worker = forwarder->workers[i];
 		size_t names = RTE_MAX(worker->store.max_entries, FEWEST_EXACT_NAMES);
 
-		/* A full tally lists twice the names that it counts exactly. */
-		periods->popularity.limit += 2 * names;
+		periods->popularity.limit += popularity_limit(names);
 		worker->tally = make_tally(names, plan->workers[i].placement);
 		periods->resting[i] = make_tally(names, plan->workers[i].placement);
 		if (!worker->tally || !periods->resting[i])
@@ -66,11 +65,6 @@ void periods_share(struct periods *periods, period_observer *observer, void *con
 	periods->next_ns = now_ns + periods->length_ns - unix_ms * NS_PER_MS % periods->length_ns;
 }
 
-static void free_scores(void *owner __rte_unused, void *scores)
-{
-	scores_free(scores);
-}
-
 static void score_period(void *owner, void *object __rte_unused)
 {
 	struct periods *periods = owner;
@@ -83,7 +77,7 @@ static void score_period(void *owner, void *object __rte_unused)
 
 	if (scores) {
 		RCU_PUBLISH(forwarder->scores, scores);
-		rcu_defer(&forwarder->rcu, free_scores, NULL, last);
+		rcu_defer(&forwarder->rcu, scores_release, NULL, last);
 	}
 	if (periods->observer)
 		periods->observer(periods->context, periods->resting, forwarder->worker_count);

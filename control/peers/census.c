@@ -1,8 +1,10 @@
 #include "control/peers/census.h"
+#include "cache/score_merge.h"
 
 #include <math.h>
 #include <stdlib.h>
 
+#include "cache/score_merge.h"
 #include "control/peers/peers.h"
 
 #define PAIR_SIZE 8

@@ -44,15 +44,23 @@ static bool is_for_us(const struct port *port, const struct ethernet *ether)
 	       !rte_is_same_ether_addr(&ether->from, &port->mac);
 }
 
+static __rte_noinline size_t unpadded_size(const uint8_t *payload, size_t size)
+{
+	struct tlv element;
+	const uint8_t *end = tlv_read(payload, payload + size, &element);
+
+	return end ? (size_t)(end - payload) : size;
+}
+
 /* Leaves the NDN frame alone in its buffer, without the padding that Ethernet may have added. */
 static inline void strip(struct rte_mbuf *frame, size_t header_size)
 {
 	const uint8_t *payload = frame_bytes(frame) + header_size;
 	size_t size = frame->data_len - header_size;
-	struct tlv element;
-	const uint8_t *end = tlv_read(payload, payload + size, &element);
-
-	frame_set(frame, payload, end ? (size_t)(end - payload) : size);
+	/* Most frames are just one short element. */
+	if (size < 2 || payload[1] >= 253 || size != 2U + payload[1])
+		size = unpadded_size(payload, size);
+	frame_set(frame, payload, size);
 }
 
 /* The last untagged header that had a face. Runs of frames share one. */

@@ -24,6 +24,13 @@ static inline void wish(struct wishes *wishes, const void *at)
 	*wishes->next++ = at;
 }
 
+/* It has no branch, and writes to the array either way. */
+static inline void wish_if(struct wishes *wishes, const void *at, bool is_wanted)
+{
+	*wishes->next = at;
+	wishes->next += is_wanted;
+}
+
 /* Every line of [from, to), counted in bytes from a start aligned to a line. */
 static inline void wish_lines(struct wishes *wishes, const void *start, size_t from, size_t to)
 {

@@ -16,8 +16,9 @@ struct trial {
 static void use(struct trial *trial, uint32_t ref)
 {
 	if (trial->used_at[ref])
-		recency_remove(&trial->log, ref);
-	recency_append(&trial->log, ref);
+		recency_renew(&trial->log, ref);
+	else
+		recency_append(&trial->log, ref);
 	trial->used_at[ref] = ++trial->now;
 	assert_true(trial->log.tail - trial->log.head <= trial->log.mask);
 }

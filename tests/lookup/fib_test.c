@@ -31,12 +31,14 @@ static bool route(struct name prefix, uint32_t hop)
 
 static const struct fib_entry *match_in_steps(const struct hashed_name *name)
 {
-	const void *lines[NAME_MAX_PREFIX_DEPTH + 1];
+	const void *lines[FIB_MOST_WISHES];
 	struct wishes wishes = wishes_in(lines);
 
-	fib_wish(&fib, name, &wishes);
+	struct fib_search search;
+
+	fib_wish(&fib, name, &search, &wishes);
 	wishes_grant(&wishes);
-	return fib_confirm(&fib, name, fib_guess(&fib, name, &wishes));
+	return fib_confirm(&fib, name, fib_guess(&fib, &search, &wishes));
 }
 
 /* The matching entry's first hop, or 0. The staged lookup must agree with the plain one. */

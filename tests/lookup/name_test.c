@@ -57,6 +57,48 @@ static void validation_and_hashing_agree_on_random_bytes(void **state __rte_unus
 	assert_true(valid > 1000);
 }
 
+/* Names of up to 62 bytes, up to 254 and beyond are each checked by other code. */
+static void names_of_every_size_with_one_byte_changed_are_judged_rightly(void **state __rte_unused)
+{
+	static const uint8_t changes[] = {0, 1, 2, 3, 8, 32, 60, 252, 253, 254, 255};
+	struct random random = {1};
+	unsigned valid = 0;
+
+	for (unsigned round = 0; round < 50000; round++) {
+		uint8_t bytes[24 * 42 + TLV_SLACK] = {0};
+		unsigned longest = 1 + random_below(&random, round % 2 ? 6 : 40);
+		struct name name = {bytes, 0};
+		struct hashed_name hashed;
+
+		for (unsigned depth = 1 + random_below(&random, 24); depth > 0; depth--) {
+			bytes[name.size] = COMPONENT_GENERIC;
+			bytes[name.size + 1] = random_below(&random, longest);
+			name.size += 2 + bytes[name.size + 1];
+		}
+		bytes[random_below(&random, name.size)] =
+			changes[random_below(&random, sizeof(changes))];
+		assert_int_equal(name_hash(&sample_key, name, &hashed), name_is_valid(name));
+		if (!name_is_valid(name))
+			continue;
+		valid++;
+		assert_int_equal(hashed.depth, name_depth(name));
+	}
+	assert_in_range(valid, 10000, 40000);
+}
+
+static void names_that_differ_in_any_byte_are_not_equal(void **state __rte_unused)
+{
+	uint8_t left[100] = {0};
+	uint8_t right[100] = {0};
+
+	for (size_t at = 0; at < sizeof(left); at++) {
+		right[at] = 1;
+		for (size_t size = 0; size <= sizeof(left); size++)
+			assert_int_equal(name_bytes_equal(left, right, size), size <= at);
+		right[at] = 0;
+	}
+}
+
 /* The order is from ndn-cxx's tests of Name. */
 static void names_sort_in_canonical_order(void **state __rte_unused)
 {
@@ -112,12 +154,20 @@ static void a_prefix_hashes_as_it_does_alone_whatever_follows_it(void **state __
 		          length == 9 ? 300 : length);
 	struct name name = {out.bytes, out.size};
 	struct hashed_name whole = sample_hashed(name);
+	uint64_t hashes[NAME_MAX_PREFIX_DEPTH + 1];
+	uint64_t alone[NAME_MAX_PREFIX_DEPTH + 1];
+	struct key_hasher hasher = key_hasher_start(&sample_key);
 
 	assert_int_equal(whole.depth, 40);
+	name_hash_prefixes(&sample_key, &whole, NAME_MAX_PREFIX_DEPTH, hashes);
 	for (unsigned depth = 0; depth <= NAME_MAX_PREFIX_DEPTH; depth++) {
-		struct name prefix = sample_copy(name.bytes, name_prefix(name, depth).size);
+		struct name within = name_prefix(name, depth);
+		struct hashed_name prefix = sample_hashed(sample_copy(within.bytes, within.size));
 
-		assert_int_equal(sample_hashed(prefix).key_hash, whole.prefix_hash[depth]);
+		name_hash_prefixes(&sample_key, &prefix, depth, alone);
+		assert_int_equal(alone[depth], hashes[depth]);
+		assert_int_equal(prefix.depth, depth);
+		assert_int_equal(prefix.key_hash, name_key_hash(&sample_key, &hasher, within));
 	}
 	tlv_writer_free(&out);
 }
@@ -140,7 +190,7 @@ static void only_a_final_implicit_digest_is_left_out_of_the_key(void **state __r
 
 static void the_hash_depends_on_every_bit_on_order_and_on_the_key(void **state __rte_unused)
 {
-	uint8_t bytes[2 + 50] = {8, 50};
+	uint8_t bytes[2 + 100] = {8, 100};
 	struct name name;
 	struct hashed_name other;
 
@@ -230,6 +280,8 @@ int main(void)
 		cmocka_unit_test(validation_and_hashing_agree_on_random_bytes),
 		cmocka_unit_test(names_sort_in_canonical_order),
 		cmocka_unit_test(prefixes_end_between_components),
+		cmocka_unit_test(names_of_every_size_with_one_byte_changed_are_judged_rightly),
+		cmocka_unit_test(names_that_differ_in_any_byte_are_not_equal),
 		cmocka_unit_test(a_prefix_hashes_as_it_does_alone_whatever_follows_it),
 		cmocka_unit_test(only_a_final_implicit_digest_is_left_out_of_the_key),
 		cmocka_unit_test(the_hash_depends_on_every_bit_on_order_and_on_the_key),
