@@ -1,13 +1,13 @@
 /*
  * How often each name has been asked for of late: a count-min sketch of 4-bit counters that fade,
  * as in TinyLFU (Einziger, Friedman and Manes). A name's counters share one cache line. It belongs
- * to one worker.
+ * to one worker, and knows a name by 32 bits of its hash.
  *
  * Every counter is halved once in a window of requests, a line at a time, so there is no pause.
  */
 #pragma once
 
-#include "lookup/base/memory.h"
+#include "cache/backlog.h"
 
 #define FREQUENCY_ROWS 4
 #define FREQUENCY_MOST 15
@@ -21,6 +21,7 @@ struct frequencies {
 	uint32_t line_count, next_to_fade;
 	uint32_t window;
 	uint64_t debt; /* Each request owes line_count / window of a line's fading. */
+	struct backlog backlog;
 	struct region region;
 };
 
@@ -28,7 +29,10 @@ struct frequencies {
 bool frequencies_init(struct frequencies *frequencies, size_t entries, struct placement placement);
 /* Accepts a zeroed sketch. */
 void frequencies_free(struct frequencies *frequencies);
-void frequencies_fade(struct frequencies *frequencies);
+
+unsigned frequency_of(const struct frequencies *frequencies, uint64_t hash);
+void frequency_count(struct frequencies *frequencies, uint64_t hash);
+void frequency_count_part(struct frequencies *frequencies, const uint32_t keys[BACKLOG_KEYS]);
 
 static inline struct frequency_line *frequency_line(const struct frequencies *frequencies,
                                                     uint64_t hash)
@@ -36,46 +40,15 @@ static inline struct frequency_line *frequency_line(const struct frequencies *fr
 	return &frequencies->lines[scale32((uint32_t)(hash >> 32), frequencies->line_count)];
 }
 
-/* A row has 32 counters in two words. The hash's low bits pick one, as they differ least by worker.
+/* For a request on which no admission waits. It is counted within about a five-hundredth of a
+ * window.
  */
-static inline unsigned frequency_word(uint64_t hash, unsigned row)
+static inline void frequency_note(struct frequencies *frequencies, uint64_t hash)
 {
-	return 2 * row + (hash >> (5 * row + 4) & 1);
-}
+	const uint32_t *due;
 
-static inline unsigned frequency_shift(uint64_t hash, unsigned row)
-{
-	return 4 * (hash >> 5 * row & 15);
-}
-
-static inline unsigned frequency_of(const struct frequencies *frequencies, uint64_t hash)
-{
-	const struct frequency_line *line = frequency_line(frequencies, hash);
-	unsigned least = FREQUENCY_MOST;
-
-	for (unsigned row = 0; row < FREQUENCY_ROWS; row++) {
-		unsigned count =
-			line->words[frequency_word(hash, row)] >> frequency_shift(hash, row) &
-			FREQUENCY_MOST;
-
-		least = count < least ? count : least;
-	}
-	return least;
-}
-
-/* Only the least of its counters rise, which keeps names that share the others apart. */
-static inline void frequency_count(struct frequencies *frequencies, uint64_t hash)
-{
-	struct frequency_line *line = frequency_line(frequencies, hash);
-	unsigned least = frequency_of(frequencies, hash);
-
-	for (unsigned row = 0; row < FREQUENCY_ROWS && least < FREQUENCY_MOST; row++) {
-		uint64_t *word = &line->words[frequency_word(hash, row)];
-
-		*word += (uint64_t)((*word >> frequency_shift(hash, row) & FREQUENCY_MOST) == least)
-		         << frequency_shift(hash, row);
-	}
-	frequencies->debt += frequencies->line_count;
-	if (unlikely(frequencies->debt >= frequencies->window))
-		frequencies_fade(frequencies);
+	if (!frequencies->backlog.parts)
+		frequency_count(frequencies, hash);
+	else if ((due = backlog_put(&frequencies->backlog, (uint32_t)(hash >> 32))))
+		frequency_count_part(frequencies, due);
 }

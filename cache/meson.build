@@ -1,4 +1,5 @@
 sources += files(
+  'backlog.c',
   'directory.c',
   'distinct.c',
   'eviction.c',

@@ -20,11 +20,12 @@ bool tally_init(struct tally *tally, size_t exact_names, struct placement placem
 	if (!region_reserve(&tally->region, cells_size(tally), placement))
 		return false;
 	tally->cells = tally->region.base;
-	return true;
+	return backlog_init(&tally->backlog, cells_size(tally), placement);
 }
 
 void tally_free(struct tally *tally)
 {
+	backlog_free(&tally->backlog);
 	region_release(&tally->region);
 }
 
@@ -116,4 +117,25 @@ void tally_count_unlisted(struct tally *tally, struct tally_cell *home, uint32_t
 		}
 	}
 	count_in_sketch(tally, home, key);
+}
+
+void tally_count_part(struct tally *tally, const uint32_t *keys, unsigned count)
+{
+	for (unsigned i = 0; i < count; i++) {
+		prefetch(tally_home(tally, keys[i]));
+		if (tally->overflowed)
+			prefetch(tally_home(tally, keys[i])->sketch);
+	}
+	for (unsigned i = 0; i < count; i++)
+		tally_count(tally, keys[i]);
+}
+
+void tally_settle(struct tally *tally)
+{
+	struct backlog *backlog = &tally->backlog;
+
+	for (uint32_t part = 0; part < backlog->parts; part++) {
+		tally_count_part(tally, backlog->keys[part], backlog->counts[part]);
+		backlog->counts[part] = 0;
+	}
 }

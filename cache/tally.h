@@ -12,9 +12,8 @@
 
 #include <emmintrin.h>
 
+#include "cache/backlog.h"
 #include "cache/distinct.h"
-#include "lookup/base/memory.h"
-#include "lookup/base/wishes.h"
 
 #define TALLY_WAYS 8
 /* How many cells a name may try while counts are exact. They are then at most half full. */
@@ -36,6 +35,7 @@ struct tally {
 	uint32_t names, exact_names;
 	bool overflowed;
 	uint64_t requests;
+	struct backlog backlog;
 	struct region region;
 	struct distinct unlisted; /* Every key that has been in a sketch. */
 };
@@ -60,20 +60,15 @@ bool tally_init(struct tally *tally, size_t exact_names, struct placement placem
 void tally_free(struct tally *tally);
 void tally_clear(struct tally *tally);
 
+/* Counts what tally_note has left waiting. */
+void tally_settle(struct tally *tally);
+
+void tally_count_part(struct tally *tally, const uint32_t *keys, unsigned count);
 void tally_count_unlisted(struct tally *tally, struct tally_cell *home, uint32_t key);
 
 static inline struct tally_cell *tally_home(const struct tally *tally, uint32_t key)
 {
 	return &tally->cells[scale32(key, tally->cell_count)];
-}
-
-static inline void tally_wish(const struct tally *tally, uint32_t key, struct wishes *wishes)
-{
-	const struct tally_cell *home = tally_home(tally, key);
-
-	wish(wishes, home);
-	if (tally->overflowed)
-		wish(wishes, home->sketch);
 }
 
 static inline void tally_count(struct tally *tally, uint32_t key)
@@ -89,4 +84,15 @@ static inline void tally_count(struct tally *tally, uint32_t key)
 	} else {
 		tally_count_unlisted(tally, home, key);
 	}
+}
+
+/* As tally_count, but perhaps not before tally_settle. */
+static inline void tally_note(struct tally *tally, uint32_t key)
+{
+	const uint32_t *due;
+
+	if (!tally->backlog.parts)
+		tally_count(tally, key);
+	else if ((due = backlog_put(&tally->backlog, key)))
+		tally_count_part(tally, due, BACKLOG_KEYS);
 }

@@ -51,12 +51,26 @@ static inline bool view_is_member(const struct view *view, uint64_t node)
 	       view_chart(view, node)->community == view_chart(view, view->self)->community;
 }
 
+/* Its numbers are the origin's router and, while the route to it moves, the face that it leaves. */
+static inline const struct fib_entry *view_origin_entry(const struct view *view,
+                                                        const struct hashed_name *name)
+{
+	return view->origins && name_scope(name) == SCOPE_GLOBAL ? fib_match(view->origins, name)
+	                                                         : NULL;
+}
+
+/* Once it has settled, kept_reroute sees every pending Interest. */
+static inline bool view_route_is_moving(const struct view *view, const struct hashed_name *name)
+{
+	const struct fib_entry *entry = view_origin_entry(view, name);
+
+	return entry && entry->hop_count > 1;
+}
+
 /* The router of the name's origin, or NO_NODE. */
 static inline unsigned view_origin(const struct view *view, const struct hashed_name *name)
 {
-	const struct fib_entry *entry = view->origins && name_scope(name) == SCOPE_GLOBAL
-	                                        ? fib_match(view->origins, name)
-	                                        : NULL;
+	const struct fib_entry *entry = view_origin_entry(view, name);
 
 	return entry ? entry->hops[0] : NO_NODE;
 }

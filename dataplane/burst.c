@@ -117,46 +117,24 @@ static inline bool steer(struct worker *worker, struct job *job)
 	return false;
 }
 
-/*
- * Management is no demand for content. Where routers pool their counts, a request counts at the
- * first of them.
- */
-static inline uint32_t count_key_of(const struct worker *worker, const struct job *job)
-{
-	const struct hashed_name *name = &job->packet.name;
-
-	if (unlikely(name_scope(name) == SCOPE_LOCALHOST))
-		return 0;
-	if (!worker->cooperates)
-		return job->packet.link.fields.envelope.kind ? 0 : popularity_key(name->key_hash);
-	return job->face->peer ? 0
-	                       : hooks_key(worker, hashed_name_key(name),
-	                                   name_stable_hash(hashed_name_key(name)));
-}
-
-static inline void wish_by_hash(struct worker *worker, struct job *job, const struct tally *tally,
-                                struct wishes *wishes)
+static inline void wish_by_hash(struct worker *worker, const struct job *job, struct wishes *wishes)
 {
 	uint64_t hash = job->packet.name.key_hash;
 
 	wish(wishes, name_table_home(&worker->names, hash));
-	if (worker->station.frequencies.lines)
-		wish(wishes, frequency_line(&worker->station.frequencies, hash));
-	if (job->kind == PACKET_INTEREST) {
+	if (job->kind == PACKET_INTEREST)
 		dead_nonces_wish(&worker->dead_nonces, hash, job->packet.nonce, worker->now_ns,
 		                 wishes);
-		job->count_key = tally ? count_key_of(worker, job) : 0;
-		if (job->count_key)
-			tally_wish(tally, job->count_key, wishes);
-	} else if (tally && !worker->cooperates) {
+	else if (worker->station.frequencies.lines)
+		wish(wishes, frequency_line(&worker->station.frequencies, hash));
+	else if (!worker->cooperates)
 		wish(wishes, scores_home(worker->station.scores, popularity_key(hash)));
-	}
 }
 
 /* Makes a job of each frame that this worker is to handle, and returns how many. */
 static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, unsigned count)
 {
-	const struct tally *tally = RCU_READ(worker->tally);
+
 	struct wishes wishes = wishes_in(worker->wishes);
 	struct job *job = worker->jobs;
 
@@ -166,7 +144,7 @@ static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, uns
 		job->frame = frames[i];
 		job->is_hit = false;
 		if (receive(worker, job) && steer(worker, job))
-			wish_by_hash(worker, job++, tally, &wishes);
+			wish_by_hash(worker, job++, &wishes);
 	}
 	wishes_grant(&wishes);
 	return job - worker->jobs;
@@ -287,6 +265,9 @@ static void probe_stage(struct worker *worker, struct burst *burst)
 	for (unsigned i = 0; i < burst->routed.count; i++)
 		fib_wish(&worker->forwarder->fib, &burst->routed.jobs[i]->packet.name,
 		         &worker->searches[i], &wishes);
+	for (unsigned i = 0; worker->station.frequencies.lines && i < burst->routed.count; i++)
+		wish(&wishes, frequency_line(&worker->station.frequencies,
+		                             burst->routed.jobs[i]->packet.name.key_hash));
 	if (burst->interests < burst->count)
 		foresee_victims(worker, burst);
 	for (unsigned i = 0; i < burst->victim_count; i++)

@@ -7,7 +7,7 @@
 
 /* Beyond twice the round trip that the network file gives: for queues, and for sleeping cores. */
 #define SLACK_NS (20 * NS_PER_MS)
-/* An origin's own delay is not known here. */
+/* The same for a fetch, in which a producer takes its own time too. */
 #define FETCH_SLACK_NS (200 * NS_PER_MS)
 /* A detour may take this part of the time that the Interest has left. */
 #define SHARE_OF_LIFETIME 3
@@ -18,7 +18,8 @@ static uint64_t patience_ns(const struct view *view, const struct act *act, unsi
 
 	if (act->detour == DETOUR_ASK)
 		return 4 * one_way_us * NS_PER_US + SLACK_NS;
-	one_way_us += path_between(view->paths, act->target, origin)->delay_us;
+	one_way_us += path_between(view->paths, act->target, origin)->delay_us +
+	              (uint64_t)view_chart(view, origin)->origin_delay_us;
 	return 2 * one_way_us * NS_PER_US + FETCH_SLACK_NS;
 }
 

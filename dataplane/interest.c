@@ -65,8 +65,27 @@ static bool has_looped(const struct worker *worker, const struct job *job, struc
 	return seen;
 }
 
+/* Management is no demand for content. Where routers pool their counts, a request counts at the
+ * first of them. */
+static inline void count_request(struct worker *worker, const struct job *job)
+{
+	const struct hashed_name *name = &job->packet.name;
+	struct tally *tally = RCU_READ(worker->tally);
+
+	if (!tally || unlikely(name_scope(name) == SCOPE_LOCALHOST))
+		return;
+	if (!worker->cooperates && !is_from_afar(job))
+		tally_note(tally, popularity_key(name->key_hash));
+	else if (worker->cooperates && !job->face->peer)
+		tally_note(tally, hooks_key(worker, hashed_name_key(name),
+		                            name_stable_hash(hashed_name_key(name))));
+}
+
 static inline void on_cache_hit(struct worker *worker, struct job *job, struct stored *stored)
 {
+	count_request(worker, job);
+	if (worker->station.frequencies.lines)
+		frequency_note(&worker->station.frequencies, job->packet.name.key_hash);
 	worker_count(worker, COUNT_CS_HITS, 1);
 	worker_count(worker, COUNT_CS_HIT_BYTES, stored->size);
 	if (worker->scheme->on_hit || is_from_afar(job)) {
@@ -344,6 +363,9 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 	enum rule_action action =
 		worker->rules_generation ? worker_judge(worker, hashed_name_key(name)) : RULE_NONE;
 
+	count_request(worker, job);
+	if (worker->station.frequencies.lines)
+		frequency_count(&worker->station.frequencies, name->key_hash);
 	worker_count(worker, COUNT_CS_MISSES, 1);
 	store_miss(&worker->store, name->key_hash);
 	if (unlikely(action == RULE_DENY)) {
@@ -387,19 +409,9 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 		send_upstream(worker, job, entry, &choice);
 }
 
-static inline void count_request(struct worker *worker, const struct job *job)
-{
-	if (worker->station.frequencies.lines)
-		frequency_count(&worker->station.frequencies, job->packet.name.key_hash);
-	if (job->count_key)
-		tally_count(RCU_READ(worker->tally), job->count_key);
-}
-
 void on_plain_hits(struct worker *worker, struct job *const *jobs, unsigned count)
 {
-	/* In a short loop of their own, the counters' cache misses overlap. */
-	for (unsigned i = 0; i < count; i++)
-		count_request(worker, jobs[i]);
+
 	for (unsigned i = 0; i < count; i++)
 		on_cache_hit(worker, jobs[i], store_at(&worker->store, jobs[i]->found));
 }
@@ -427,7 +439,6 @@ void on_interest(struct worker *worker, struct job *job)
 		on_loop(worker, job);
 		return;
 	}
-	count_request(worker, job);
 	if (match.stored && can_satisfy(worker, match.stored, interest))
 		on_cache_hit(worker, job, match.stored);
 	else

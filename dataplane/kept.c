@@ -75,10 +75,8 @@ static struct face *best_hop(struct worker *worker, const struct kept *kept)
 	return strategy_choose(worker, &request, &choice) == CHOICE_SEND ? choice.faces[0] : NULL;
 }
 
-bool kept_try_best_hop(struct worker *worker, struct kept *kept)
+static bool try_hop(struct worker *worker, struct kept *kept, struct face *best)
 {
-	struct face *best = best_hop(worker, kept);
-
 	if (!best)
 		return false;
 	const struct pit_out *out = pit_find_out(&worker->pit, kept->entry, best->id);
@@ -89,21 +87,17 @@ bool kept_try_best_hop(struct worker *worker, struct kept *kept)
 	       send_to(worker, kept, best, (uint32_t)random_next(&worker->random));
 }
 
+bool kept_try_best_hop(struct worker *worker, struct kept *kept)
+{
+	return try_hop(worker, kept, best_hop(worker, kept));
+}
+
 static bool follows_the_network(const struct worker *worker, struct pit_entry *entry)
 {
 	const struct pit_out *out = pit_first_out(entry);
 	const struct face *asked = out ? face_get(&worker->forwarder->faces, out->face) : NULL;
 
 	return asked && asked->peer && !(entry->marks & MARK_DIRECTED);
-}
-
-/* As control/peers/routes.c marks it. Once it has settled, kept_reroute sees every entry. */
-static bool route_is_moving(const struct worker *worker, const struct kept *kept)
-{
-	const struct fib *origins = worker->station.view->origins;
-	const struct fib_entry *origin = origins ? fib_match(origins, &kept->interest.name) : NULL;
-
-	return origin && origin->hop_count > 1;
 }
 
 void kept_reroute(struct worker *worker, struct pit_entry *entry)
@@ -114,14 +108,16 @@ void kept_reroute(struct worker *worker, struct pit_entry *entry)
 	if (!follows_the_network(worker, entry) || has_expired(worker, entry))
 		return;
 	kept_parse(worker, entry, &kept);
+
+	struct face *best = best_hop(worker, &kept);
+	bool has_one_way = best && strategy_for(worker, &kept.interest.name) == STRATEGY_BEST_ROUTE;
+
 	/* What went another way is taken for lost, or it would hold back Interests once that way is
 	 * mended. Its Data is still welcome. */
-	for (const struct face *best = best_hop(worker, &kept); best && out;
-	     out = pit_next_out(&worker->pit, out))
-		if (out->face != best->id &&
-		    strategy_for(worker, &kept.interest.name) == STRATEGY_BEST_ROUTE)
+	for (; has_one_way && out; out = pit_next_out(&worker->pit, out))
+		if (out->face != best->id)
 			out->expiry_ns = RTE_MIN(out->expiry_ns, worker->now_ns);
-	worker_count(worker, COUNT_REROUTED, kept_try_best_hop(worker, &kept));
+	worker_count(worker, COUNT_REROUTED, try_hop(worker, &kept, best));
 }
 
 void kept_nack(struct worker *worker, struct kept *kept, struct pit_in *in, uint8_t reason)
@@ -144,7 +140,8 @@ void kept_nack(struct worker *worker, struct kept *kept, struct pit_in *in, uint
 
 void kept_refuse(struct worker *worker, struct kept *kept, uint8_t reason)
 {
-	if (follows_the_network(worker, kept->entry) && route_is_moving(worker, kept))
+	if (follows_the_network(worker, kept->entry) &&
+	    view_route_is_moving(worker->station.view, &kept->interest.name))
 		return;
 	for (struct pit_in *in = pit_first_in(kept->entry); in; in = pit_next_in(&worker->pit, in))
 		kept_nack(worker, kept, in, reason);

@@ -57,10 +57,9 @@ struct job {
 	enum packet_kind kind;
 	uint32_t found; /* The name table's first reference that may have its name, or 0. */
 	struct fib_guess route;
-	uint32_t count_key; /* For an Interest, what the tally knows it by; 0 if it is not counted.
-	                     */
-	bool is_sole;       /* The name table has no other. */
-	bool is_hit;        /* See is_plain_hit. */
+
+	bool is_sole; /* The name table has no other. */
+	bool is_hit;  /* See is_plain_hit. */
 	struct packet packet;
 };
 

@@ -182,8 +182,19 @@ static inline uint64_t name_key_hash(const struct hash_key *key, struct key_hash
 static inline uint64_t name_stable_hash(struct name name)
 {
 	const struct hash_key known = {UINT64_C(0x243f6a8885a308d3), UINT64_C(0x13198a2e03707344)};
+	uint64_t state = known.root;
+	size_t last = (name.size - 1) / NAME_BLOCK;
 
-	return name_hash_of(name_hash_step(&known, known.root, name.bytes, name.size));
+	if (unlikely(last >= NAME_BLOCKS))
+		return name_hash_of(name_hash_step(&known, state, name.bytes, name.size));
+/* The same, with no branch on the size. */
+#pragma GCC unroll 4
+	for (size_t block = 0; block < NAME_BLOCKS - 1; block++)
+		state ^= (state ^ name_hash_block(&known, state,
+		                                  name.bytes + RTE_MIN(block, last) * NAME_BLOCK)) &
+		         -(uint64_t)(block < last);
+	return name_hash_of(name_hash_step(&known, state, name.bytes + last * NAME_BLOCK,
+	                                   (name.size - 1) % NAME_BLOCK + 1));
 }
 
 /* The object that a valid name is a part of: the name less a final segment number, if it has one.

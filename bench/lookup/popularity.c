@@ -25,15 +25,15 @@ static void empty(void *popularity_tables)
 	free(tables->station.state);
 }
 
-/* As control/node/periods.c sizes them: two tallies, and scores for twice the entries. */
+/* As control/node/periods.c sizes them: two tallies, and the largest table of scores. */
 size_t popularity_bytes(size_t entries)
 {
 	struct popularity_tables tables = {.scores = scores_create(popularity_limit(entries))};
 
 	tally_init(&tables.tally, entries, (struct placement){0});
 
-	size_t bytes =
-		2 * tables.tally.region.size + (tables.scores ? tables.scores->region.size : 0);
+	size_t bytes = 2 * (tables.tally.region.size + tables.tally.backlog.region.size) +
+	               (tables.scores ? tables.scores->region.size : 0);
 
 	empty(&tables);
 	return bytes;
@@ -74,14 +74,18 @@ static const struct fixture_kind tally_kind = {sizeof(struct popularity_tables),
 
 static void count_burst(struct fixture *fixture, struct query *queries)
 {
-	const struct popularity_tables *tables = fixture->tables;
-	struct wishes wishes = wishes_in(fixture->wished);
+	for (struct query *query = queries; query < queries + BURST; query++)
+		tally_note(&((struct popularity_tables *)fixture->tables)->tally, key_of(query));
+}
 
-	for (struct query *query = queries; query < queries + BURST; query++)
-		tally_wish(&tables->tally, key_of(query), &wishes);
-	wishes_grant(&wishes);
-	for (struct query *query = queries; query < queries + BURST; query++)
-		count(fixture, query);
+static bool is_waiting(const struct backlog *backlog, uint32_t key)
+{
+	uint32_t part = scale32(key, backlog->parts);
+
+	for (unsigned i = 0; backlog->parts && i < backlog->counts[part]; i++)
+		if (backlog->keys[part][i] == key)
+			return true;
+	return false;
 }
 
 /* Filling counted each name once. One that found no place is in a sketch, which is not exact. */
@@ -90,6 +94,8 @@ static bool is_counted(struct fixture *fixture, const struct query *query)
 	const struct tally *tally = &((const struct popularity_tables *)fixture->tables)->tally;
 	const struct tally_cell *end = tally->cells + tally->region.size / sizeof(*end);
 
+	if (is_waiting(&tally->backlog, key_of(query)))
+		return true;
 	for (const struct tally_cell *cell = tally_home(tally, key_of(query));
 	     cell < end && !tally->overflowed; cell++) {
 		unsigned matches = match_keys(cell->keys, key_of(query));

@@ -73,6 +73,10 @@ static void score_period(void *owner, void *object __rte_unused)
 	const struct period period = {forwarder->scheme.settings, &periods->popularity, last,
 	                              periods->resting, forwarder->worker_count};
 	const struct scheme *scheme = forwarder->scheme.scheme;
+
+	for (unsigned i = 0; i < forwarder->worker_count; i++)
+		tally_settle(periods->resting[i]);
+
 	struct scores *scores = scheme->on_period ? scheme->on_period(&period) : NULL;
 
 	if (scores) {

@@ -1,5 +1,4 @@
 #include "control/peers/census.h"
-#include "cache/score_merge.h"
 
 #include <math.h>
 #include <stdlib.h>

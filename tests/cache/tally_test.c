@@ -1,5 +1,7 @@
 #include "tests/cache/counting.h"
 
+#include "cache/popularity.h"
+
 #define NAMES 1024
 /* Three standard errors of HyperLogLog with 1,024 registers: 3 * 1.04 / 32. */
 #define DISTINCT_ERROR 0.0975
@@ -120,9 +122,41 @@ static void distinct_keys_are_estimated_across_overlapping_sets(void **state __r
 	}
 }
 
+static void counts_that_wait_come_out_as_those_that_do_not(void **state __rte_unused)
+{
+	struct random random = {1};
+	struct tally direct;
+	struct tally waiting;
+	struct scores *sums[2];
+
+	assert_true(tally_init(&direct, 50000, (struct placement){0}));
+	assert_true(tally_init(&waiting, 50000, (struct placement){0}));
+	assert_true(waiting.backlog.parts > 1);
+	for (unsigned i = 0; i < 200000; i++) {
+		uint32_t key = key_of(random_below(&random, 40000));
+
+		tally_count(&direct, key);
+		tally_note(&waiting, key);
+	}
+	assert_true(waiting.requests < direct.requests);
+	tally_settle(&waiting);
+	assert_int_equal(waiting.requests, direct.requests);
+	for (size_t i = 0; i < RTE_DIM(sums); i++) {
+		sums[i] = scores_create(50000);
+		popularity_add_tally(sums[i], i ? &waiting : &direct, 1);
+	}
+	for (uint32_t id = 0; id < 40000; id++)
+		assert_near(scores_get(sums[1], key_of(id)), scores_get(sums[0], key_of(id)), 0);
+	scores_free(sums[0]);
+	scores_free(sums[1]);
+	tally_free(&direct);
+	tally_free(&waiting);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(counts_that_wait_come_out_as_those_that_do_not),
 		cmocka_unit_test_setup_teardown(counts_are_exact_while_the_names_fit, set_up,
 	                                        tear_down),
 		cmocka_unit_test_setup_teardown(keys_that_crowd_the_last_cell_stay_exact, set_up,

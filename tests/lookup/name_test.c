@@ -99,6 +99,22 @@ static void names_that_differ_in_any_byte_are_not_equal(void **state __rte_unuse
 	}
 }
 
+static void the_stable_hash_is_one_step_over_the_whole_name_at_every_size(void **state __rte_unused)
+{
+	const struct hash_key known = {UINT64_C(0x243f6a8885a308d3), UINT64_C(0x13198a2e03707344)};
+	uint8_t bytes[100];
+
+	for (size_t size = 0; size < sizeof(bytes); size++) {
+		bytes[size] = (uint8_t)mix64(size);
+
+		struct name name = sample_copy(bytes, size + 1);
+
+		assert_int_equal(
+			name_stable_hash(name),
+			name_hash_of(name_hash_step(&known, known.root, name.bytes, name.size)));
+	}
+}
+
 /* The order is from ndn-cxx's tests of Name. */
 static void names_sort_in_canonical_order(void **state __rte_unused)
 {
@@ -282,6 +298,7 @@ int main(void)
 		cmocka_unit_test(prefixes_end_between_components),
 		cmocka_unit_test(names_of_every_size_with_one_byte_changed_are_judged_rightly),
 		cmocka_unit_test(names_that_differ_in_any_byte_are_not_equal),
+		cmocka_unit_test(the_stable_hash_is_one_step_over_the_whole_name_at_every_size),
 		cmocka_unit_test(a_prefix_hashes_as_it_does_alone_whatever_follows_it),
 		cmocka_unit_test(only_a_final_implicit_digest_is_left_out_of_the_key),
 		cmocka_unit_test(the_hash_depends_on_every_bit_on_order_and_on_the_key),
