@@ -6,6 +6,7 @@
 #include "control/daemon/calls.h"
 #include "control/daemon/links.h"
 #include "control/daemon/log.h"
+#include "control/daemon/own_addresses.h"
 #include "control/daemon/sockets.h"
 #include "control/peers/peers.h"
 #include "control/plan/planning.h"
@@ -60,16 +61,6 @@ static bool port_is_at(const struct port *port, const struct address *own)
 	return ip_is_own(&port->ip, &host);
 }
 
-/* The port lies at the same place in both families. */
-static bool listener_is_at(const struct listener *listener, const struct address *own)
-{
-	const struct address *bound = &listener->address;
-
-	return address_equal(bound, own) ||
-	       (bound->transport == own->transport && bound->any.sa_family == own->any.sa_family &&
-	        address_is_any(bound) && bound->ip4.sin_port == own->ip4.sin_port);
-}
-
 /* A neighbour knows this node by the address that its frames come from. */
 static bool choose_source(struct daemon *daemon, const struct address *own,
                           struct link_request *request, struct error *error)
@@ -80,7 +71,7 @@ static bool choose_source(struct daemon *daemon, const struct address *own,
 		if (port_is_at(&daemon->ports[i], own))
 			request->port = &daemon->ports[i];
 	for (size_t i = 0; i < daemon->listener_count && !request->listener; i++)
-		if (listener_is_at(&daemon->listeners[i], own))
+		if (own_address_is_heard(&daemon->listeners[i].address, own))
 			request->listener = &daemon->listeners[i];
 	return request->port || request->listener ||
 	       fail(error,
@@ -308,13 +299,8 @@ static json_t *plan_json(const struct peers *peers)
 	                 (json_int_t)planning->replica.copies.count);
 }
 
-bool call_network(struct call *call, struct error *error)
+json_t *network_json(const struct peers *peers)
 {
-	const struct peers *peers = daemon_node(call->daemon)->peers;
-
-	if (!peers)
-		return fail(error, "this node is in no network; name a network file in its "
-		                   "configuration, under `network`");
 	const struct view *view = peers_view(peers);
 	const struct chart_node *self = view_chart(view, view->self);
 	json_t *nodes = json_array();
@@ -328,12 +314,21 @@ bool call_network(struct call *call, struct error *error)
 		                                name_of(peers, self->neighbours[i].node), "link",
 		                                link_states[link_state(peers, i)].word, "face",
 		                                (json_int_t)peers->link_faces[i]));
-	call_succeed(call,
-	             json_pack("{s:s, s:s, s:i, s:s, s:b, s:o, s:o, s:o, s:o*}", "node",
-	                       name_of(peers, view->self), "scheme",
-	                       peers->node->forwarder.scheme.scheme->name, "community",
-	                       self->community, "leader", name_of(peers, view->leader), "agreed",
-	                       view->is_agreed, "communities", communities_json(peers), "peers",
-	                       links, "nodes", nodes, "plan", plan_json(peers)));
+	return json_pack("{s:s, s:s, s:i, s:s, s:b, s:o, s:o, s:o, s:o*}", "node",
+	                 name_of(peers, view->self), "scheme",
+	                 peers->node->forwarder.scheme.scheme->name, "community", self->community,
+	                 "leader", name_of(peers, view->leader), "agreed", view->is_agreed,
+	                 "communities", communities_json(peers), "peers", links, "nodes", nodes,
+	                 "plan", plan_json(peers));
+}
+
+bool call_network(struct call *call, struct error *error)
+{
+	const struct peers *peers = daemon_node(call->daemon)->peers;
+
+	if (!peers)
+		return fail(error, "this node is in no network; name a network file in its "
+		                   "configuration, under `network`");
+	call_succeed(call, network_json(peers));
 	return true;
 }
