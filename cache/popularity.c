@@ -80,6 +80,7 @@ struct scores *popularity_close_period(struct popularity *popularity, const stru
 		scores->names = estimate_names(popularity, scores, lambda);
 	else
 		popularity->total = cut.kept_total;
-	scores->mean = scores->names > 0 ? (float)(popularity->total / scores->names) : 0;
+	/* After a silence, a mean of 0 would let a scan empty the store. */
+	scores->mean = scores->names > 0 ? (float)(popularity->total / scores->names) : last->mean;
 	return scores;
 }

@@ -155,6 +155,26 @@ static void a_scan_empties_lce_and_leaves_pepc_its_popular_data(void **state)
 	assert_int_equal(hottest_ten_left_by_a_scan(with_scheme(state, "pepc")), 10);
 }
 
+static void a_scan_of_many_periods_evicts_nothing_from_pepc_even_after_a_silence(void **state)
+{
+	for (unsigned silent_periods = 0; silent_periods <= 10; silent_periods += 10) {
+		struct rig *rig = with_scheme(state, "pepc");
+
+		zipf_hits(rig, 1);
+		rig_wait_ms(rig, (uint64_t)silent_periods * PERIOD_MS);
+
+		const struct forwarder_totals before = rig_totals(rig);
+
+		for (unsigned i = 1; i <= 30 * CACHE_ENTRIES; i++) {
+			request(rig, CATALOG + i);
+			if (i % (5 * CACHE_ENTRIES) == 0)
+				rig_wait_ms(rig, PERIOD_MS);
+		}
+		assert_int_equal(before.cache_entries, CACHE_ENTRIES);
+		assert_int_equal(rig_totals(rig).cache_evictions, before.cache_evictions);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -164,6 +184,7 @@ int main(void)
 		RIG_TEST(a_scheme_with_no_periods_never_wakes_the_node),
 		RIG_TEST(pepc_hits_more_than_lce_on_the_same_zipf_requests),
 		RIG_TEST(a_scan_empties_lce_and_leaves_pepc_its_popular_data),
+		RIG_TEST(a_scan_of_many_periods_evicts_nothing_from_pepc_even_after_a_silence),
 	};
 
 	return RIG_RUN(tests);
