@@ -129,7 +129,8 @@ static void await_outcome(struct call *call)
 		return;
 	}
 	bool is_dialling = ((const struct link *)record->driver)->is_dialled && !record->face->up;
-	bool stays = call_text(call, "permanent") || record->is_configured;
+	/* A reload or an NFD command may have claimed it meanwhile. */
+	bool stays = call_text(call, "permanent") || !record->is_on_trial;
 
 	if (is_dialling && !record->failure) {
 		call_resume_after(call, RECHECK_NS, await_outcome);
@@ -140,7 +141,10 @@ static void await_outcome(struct call *call)
 		          record->remote_uri, record->failure);
 		faces_remove(faces, record);
 	} else {
-		faces_set_persistency(faces, record, stays ? FACE_PERMANENT : FACE_PERSISTENT);
+		if (call_text(call, "permanent"))
+			faces_set_persistency(faces, record, FACE_PERMANENT);
+		else if (record->is_on_trial)
+			faces_set_persistency(faces, record, FACE_PERSISTENT);
 		answer_with_face(call, record, true);
 	}
 }
@@ -172,6 +176,11 @@ bool call_face_add(struct call *call, struct error *error)
 
 	if (request.name && !check_name(call, record, error))
 		return false;
+	/* Another command is making it. This one takes its turn afterwards. */
+	if (record && (record->is_on_trial || record->is_tentative)) {
+		call_resume_after(call, RECHECK_NS, calls_dispatch);
+		return true;
+	}
 	if (record) {
 		keep(call, record, &request);
 		return true;
@@ -179,6 +188,7 @@ bool call_face_add(struct call *call, struct error *error)
 	record = links_open(call->daemon, &request, error);
 	if (!record)
 		return false;
+	record->is_on_trial = true;
 	call->awaited_face = record->face->id;
 	await_outcome(call);
 	return true;

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "control/daemon/calls.h"
+#include "control/daemon/stand_in.h"
 #include "control/node/rules.h"
 #include "control/text/number.h"
 #include "control/text/quote.h"
@@ -87,8 +88,11 @@ static bool enact(struct call *call, const struct draft *draft, struct error *er
 	if (!errands_have_room(node, error))
 		return false;
 	if (draft->count > 0) {
+		struct stand_in *stand_in = stand_in_begin(call->daemon);
+
 		rules = rules_compile(draft->each, draft->count, node->forwarder.worker_count,
 		                      &culprit, error);
+		stand_in_end(stand_in);
 		if (!rules)
 			return false;
 	}

@@ -181,6 +181,7 @@ static void on_readable(struct bufferevent *connection, void *context)
 	if (!line && evbuffer_get_length(input) < LONGEST_REQUEST)
 		return;
 	bufferevent_disable(connection, EV_READ);
+	event_del(call->timer);
 	call->is_awaited = true;
 	call->request = line ? json_loadb(line, size, 0, &trouble) : NULL;
 	if (!line)
@@ -193,13 +194,24 @@ static void on_readable(struct bufferevent *connection, void *context)
 	free(line);
 }
 
-static void turn_away(int fd)
+static void turn_away(int fd, unsigned under_way)
 {
-	static const char refusal[] =
-		"{\"error\":\"" RTE_STR(MOST_CALLS) " commands are under way; try again\"}\n";
+	char *refusal =
+		heap_format("{\"error\":\"%u commands are under way; try again\"}\n", under_way);
 
-	send(fd, refusal, sizeof(refusal) - 1, MSG_NOSIGNAL);
+	send(fd, refusal, strlen(refusal), MSG_NOSIGNAL);
 	close(fd);
+	free(refusal);
+}
+
+static unsigned count_calls_of(const struct control_socket *control, uid_t user)
+{
+	const struct call *call;
+	unsigned count = 0;
+
+	TAILQ_FOREACH(call, &control->calls, order)
+		count += !call->privileged && call->user == user;
+	return count;
 }
 
 static void on_connection(void *context, int fd, const struct address *peer __rte_unused)
@@ -207,22 +219,27 @@ static void on_connection(void *context, int fd, const struct address *peer __rt
 	struct daemon *daemon = context;
 	struct control_socket *control = daemon->control;
 	bool privileged = socket_peer_is_privileged(fd, daemon->config->admin_group);
+	uid_t user = socket_peer_user(fd);
 	const struct timeval patience = {.tv_sec = PATIENCE_S};
 
-	if (control->call_counts[privileged] == MOST_CALLS) {
-		turn_away(fd);
+	if (!share_has_room(privileged ? 0 : count_calls_of(control, user),
+	                    control->call_counts[privileged], MOST_CALLS)) {
+		turn_away(fd, control->call_counts[privileged]);
 		return;
 	}
 	struct call *call = heap_zeroed(sizeof(*call));
 
 	call->daemon = daemon;
 	call->privileged = privileged;
+	call->user = user;
 	call->connection = bufferevent_socket_new(daemon->events, fd, BEV_OPT_CLOSE_ON_FREE);
 	TAILQ_INSERT_TAIL(&control->calls, call, order);
 	control->call_counts[privileged]++;
 	bufferevent_setcb(call->connection, on_readable, NULL, on_trouble, call);
 	bufferevent_setwatermark(call->connection, EV_READ, 0, LONGEST_REQUEST);
-	bufferevent_set_timeouts(call->connection, &patience, &patience);
+	bufferevent_set_timeouts(call->connection, NULL, &patience);
+	/* A time-out on reading would start again with each byte. */
+	call_resume_after(call, PATIENCE_S * NS_PER_SECOND, free_call);
 	bufferevent_enable(call->connection, EV_READ);
 }
 

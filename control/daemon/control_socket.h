@@ -13,6 +13,7 @@ struct call {
 	struct daemon *daemon;
 	json_t *request;
 	bool privileged;
+	uid_t user;
 	struct bufferevent *connection; /* NULL once the client has gone. */
 	bool is_awaited;                /* A handler has it. */
 	struct tlv_writer names[2];     /* Those that call_name has read. */

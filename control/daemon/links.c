@@ -7,6 +7,7 @@
 #include "control/daemon/port_faces.h"
 #include "control/daemon/ports.h"
 #include "control/daemon/sockets.h"
+#include "control/daemon/stalls.h"
 #include "dataplane/faces/datagram.h"
 #include "dataplane/faces/port_udp.h"
 #include "dataplane/faces/stream.h"
@@ -96,6 +97,8 @@ static struct face_record *open_face(struct daemon *daemon, const struct link_re
 	                         .persistency = request->persistency,
 	                         .is_tentative = request->is_tentative};
 
+	if (request->persistency == FACE_ON_DEMAND)
+		plan.sender = sender_at(&request->remote);
 	if (request->port || request->remote.transport == TRANSPORT_ETHER) {
 		if (!port_faces_plan(link, request, &plan.face, local, error)) {
 			free(link);
@@ -248,10 +251,14 @@ void links_accept(struct daemon *daemon, const struct listener *listener, int fd
 		snprintf(remote, sizeof(remote), "fd://%d", fd);
 	else
 		address_format(peer, remote);
+	if (!plan.privileged)
+		plan.sender = is_unix ? sender_of_user(socket_peer_user(fd)) : sender_at(peer);
 	plan.face.up = true;
 	socket_tune(fd, peer);
 	if (!add_face(link, &plan, &error)) {
-		log_warning("refused a connection on %s: %s", local, error.text);
+		if (is_unix)
+			snprintf(remote, sizeof(remote), "user %u", socket_peer_user(fd));
+		log_warning("refused a connection from %s on %s: %s", remote, local, error.text);
 		close(fd);
 	} else if (!link_attach_socket(link, fd)) {
 		link_fail(link, "no memory for its socket");
@@ -332,4 +339,5 @@ void links_reap(struct daemon *daemon)
 			            record->face->id, record->remote_uri);
 		link_fail(record->driver, "the connection closed");
 	}
+	stalls_watch(daemon);
 }

@@ -53,7 +53,7 @@ void links_accept(struct daemon *daemon, const struct listener *listener, int fd
  */
 void links_meet_stranger(struct daemon *daemon, struct rte_mbuf *frame);
 
-/* Deals with the streams that cores have found closed. */
+/* Deals with the streams that cores have found closed, or stalled. */
 void links_reap(struct daemon *daemon);
 
 /* The node driver's open_link and close_link. */

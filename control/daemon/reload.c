@@ -5,6 +5,7 @@
 #include "control/daemon/apply.h"
 #include "control/daemon/calls.h"
 #include "control/daemon/log.h"
+#include "control/daemon/stand_in.h"
 
 /* What a reload did, for scripts and in words. */
 struct account {
@@ -83,8 +84,8 @@ static void discard(struct config *config)
 	free(config);
 }
 
-/* Returns what changed, which the caller owns, or NULL. */
-static json_t *reload(struct daemon *daemon, change_done *done, void *context, struct error *error)
+static json_t *load_and_apply(struct daemon *daemon, change_done *done, void *context,
+                              struct error *error)
 {
 	const struct config *before = daemon->config;
 	struct config *config = heap_zeroed(sizeof(*config));
@@ -102,6 +103,16 @@ static json_t *reload(struct daemon *daemon, change_done *done, void *context, s
 	discard(daemon->reloaded);
 	daemon->reloaded = config;
 	log_info("reloaded: %s", json_string_value(json_object_get(result, "summary")));
+	return result;
+}
+
+/* Returns what changed, which the caller owns, or NULL. */
+static json_t *reload(struct daemon *daemon, change_done *done, void *context, struct error *error)
+{
+	struct stand_in *stand_in = stand_in_begin(daemon);
+	json_t *result = load_and_apply(daemon, done, context, error);
+
+	stand_in_end(stand_in);
 	return result;
 }
 

@@ -19,6 +19,8 @@
 #define KEEPALIVE_IDLE_S 30
 #define KEEPALIVE_INTERVAL_S 10
 #define KEEPALIVE_PROBES 3
+/* Keep-alives are not sent while bytes wait, so this is for a peer that takes none. */
+#define UNTAKEN_TIMEOUT_MS 60000
 
 static bool set_option(int fd, int level, int option, int value)
 {
@@ -41,6 +43,9 @@ void socket_tune(int fd, const struct address *address)
 		set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_S);
 		set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_S);
 		set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, KEEPALIVE_PROBES);
+		/* A local application may only be suspended. */
+		set_option(fd, IPPROTO_TCP, TCP_USER_TIMEOUT,
+		           address_is_loopback(address) ? 0 : UNTAKEN_TIMEOUT_MS);
 	}
 	if (address->transport != TRANSPORT_UDP)
 		return;
@@ -143,12 +148,23 @@ static bool peer_has_supplementary_group(int fd, gid_t group)
 	return found;
 }
 
+static bool read_peer(int fd, struct ucred *peer)
+{
+	return getsockopt(fd, SOL_SOCKET, SO_PEERCRED, peer, &(socklen_t){sizeof(*peer)}) == 0;
+}
+
+uid_t socket_peer_user(int fd)
+{
+	struct ucred peer;
+
+	return read_peer(fd, &peer) ? peer.uid : (uid_t)-1;
+}
+
 bool socket_peer_is_privileged(int fd, gid_t group)
 {
 	struct ucred peer;
-	socklen_t size = sizeof(peer);
 
-	return getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+	return read_peer(fd, &peer) &&
 	       (peer.uid == 0 || peer.uid == geteuid() || peer.gid == group ||
 	        peer_has_supplementary_group(fd, group));
 }

@@ -26,6 +26,9 @@ bool socket_would_use(const struct address *remote, const struct address *local)
  * user's, or in `group`. No process is in (gid_t)-1. */
 bool socket_peer_is_privileged(int fd, gid_t group);
 
+/* That process's user, or (uid_t)-1. */
+uid_t socket_peer_user(int fd);
+
 /* It takes the descriptor. */
 typedef void accept_handler(void *context, int fd, const struct address *peer);
 

@@ -6,7 +6,7 @@
 
 /* Beyond this, a route is as good as permanent, and its expiry would overflow. */
 #define LONGEST_EXPIRATION_MS (UINT64_C(100) * 365 * 86400 * 1000)
-/* So that one application cannot take the whole table from the others. */
+/* For each connection. Its sender has a share too. */
 #define UNPRIVILEGED_ROUTES 4096
 
 /* Anyone may route a prefix to themselves, except management's own. Responds if not. */
@@ -44,6 +44,20 @@ static bool is_for_commands(const struct order *order, uint64_t origin)
 	return origin != ORIGIN_NETWORK || !order->node->peers;
 }
 
+/* Why there is no room for a route that the face asks for itself, or NULL if there is. */
+static const char *excess(struct rib *rib, struct name prefix, const struct route_terms *terms)
+{
+	const struct face_record *face = terms->face;
+
+	if (rib_find(rib, prefix, face, terms->origin))
+		return NULL;
+	if (face->route_count >= UNPRIVILEGED_ROUTES)
+		return "without privilege, a face may have " RTE_STR(UNPRIVILEGED_ROUTES) " routes";
+	if (face->sender && !rib_has_share(rib, face->sender))
+		return "this user has its share of limits.routes";
+	return NULL;
+}
+
 static void add_route(struct order *order, uint64_t origin, uint64_t flags)
 {
 	struct node *node = order->node;
@@ -68,12 +82,8 @@ static void add_route(struct order *order, uint64_t origin, uint64_t flags)
 		        NULL);
 	else if (!terms.face)
 		respond(order, STATUS_NO_FACE, "Face not found", NULL);
-	else if (!order->from->privileged && terms.face->route_count >= UNPRIVILEGED_ROUTES &&
-	         !rib_find(&node->rib, prefix, terms.face, origin))
-		respond(order, STATUS_NO_ROOM,
-		        "without privilege, a face may have " RTE_STR(
-				UNPRIVILEGED_ROUTES) " routes",
-		        NULL);
+	else if (!order->from->privileged && excess(&node->rib, prefix, &terms))
+		respond(order, STATUS_NO_ROOM, excess(&node->rib, prefix, &terms), NULL);
 	else if (!rib_add(&node->rib, prefix, &terms, &error))
 		respond(order, STATUS_NO_ROOM, error.text, NULL);
 	else

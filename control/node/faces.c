@@ -7,6 +7,8 @@
 #define CONGESTION_INTERVAL_NS (100 * NS_PER_MS)
 /* An idle face goes at most this share of the time-out late. */
 #define CHECKS_PER_TIMEOUT 16
+/* One place in this many is kept for the operator's faces. */
+#define PLACES_PER_RESERVED 16
 
 void faces_init(struct faces *faces, struct forwarder *forwarder, size_t limit,
                 face_observer *observer, void *context)
@@ -71,6 +73,22 @@ static uint32_t next_id(struct faces *faces)
 	return faces->last_id;
 }
 
+static bool has_share(const struct faces *faces, const struct face_plan *plan, struct error *error)
+{
+	size_t held = senders_count_faces(&faces->senders, &plan->sender);
+
+	if (share_has_room(held, faces->count, faces->limit - faces->limit / PLACES_PER_RESERVED) &&
+	    (!plan->face.endpoint.channel ||
+	     share_has_room(held, faces->unbidden, faces->limit / 2)))
+		return true;
+	if (held == 0)
+		return fail(error,
+		            "the last of limits.faces (%zu) are kept for the operator; raise it",
+		            faces->limit);
+	return fail(error, "its sender has %zu faces, which is its share of limits.faces (%zu)",
+	            held, faces->limit);
+}
+
 static bool has_room(const struct faces *faces, const struct face_plan *plan, struct error *error)
 {
 	if (faces->count >= faces->limit)
@@ -81,7 +99,7 @@ static bool has_room(const struct faces *faces, const struct face_plan *plan, st
 		return fail(error,
 		            "on-demand faces have half of limits.faces (%zu) already; raise it",
 		            faces->limit);
-	return true;
+	return !plan->sender.family || has_share(faces, plan, error);
 }
 
 struct face_record *faces_add(struct faces *faces, const struct face_plan *plan, uint64_t now_ns,
@@ -114,6 +132,8 @@ struct face_record *faces_add(struct faces *faces, const struct face_plan *plan,
 	                               .link_mtu = plan->link_mtu,
 	                               .heard_ns = now_ns,
 	                               .driver = plan->driver};
+	if (plan->sender.family)
+		record->sender = senders_hold(&faces->senders, &plan->sender);
 	*slot_of(faces, face->id) = record;
 	TAILQ_INSERT_TAIL(&faces->all, record, order);
 	faces->count += face->id != FACE_MANAGEMENT;
@@ -127,6 +147,8 @@ void faces_remove(struct faces *faces, struct face_record *record)
 	faces->observer(faces->context, record, FACE_DESTROYED);
 	faces->count -= record->face->id != FACE_MANAGEMENT;
 	faces->unbidden -= face_can_idle(record);
+	if (record->sender)
+		senders_release(&faces->senders, record->sender);
 	TAILQ_REMOVE(&faces->all, record, order);
 	*slot_of(faces, record->face->id) = NULL;
 	face_table_remove(&faces->forwarder->faces, record->face);
@@ -150,6 +172,7 @@ void faces_set_persistency(struct faces *faces, struct face_record *record,
 {
 	faces->unbidden -= face_can_idle(record);
 	record->persistency = persistency;
+	record->is_on_trial = false;
 	faces->unbidden += face_can_idle(record);
 	/* No count equals this, so its idle time starts again. */
 	record->heard_bytes = UINT64_MAX;
@@ -192,12 +215,24 @@ uint64_t faces_idle_left_ns(const struct faces *faces, const struct face_record 
 	return faces->idle_timeout_ns - RTE_MIN(idle_ns, faces->idle_timeout_ns);
 }
 
+static bool is_crowded(const struct faces *faces)
+{
+	return faces->count > faces->limit / 2;
+}
+
+/* NFD never closes a quiet connection, and its applications do not expect that. */
+static bool gives_way(const struct faces *faces, const struct face_record *record)
+{
+	return record->sender && record->persistency == FACE_ON_DEMAND &&
+	       record->route_count == 0 && is_crowded(faces);
+}
+
 uint64_t faces_tick(struct faces *faces, uint64_t now_ns)
 {
 	struct face_record *record;
 	struct face_record *next;
 
-	if (faces->unbidden == 0)
+	if (faces->unbidden == 0 && !(faces->senders.tree && is_crowded(faces)))
 		return NEVER_NS;
 	if (now_ns < faces->next_idle_check_ns)
 		return faces->next_idle_check_ns;
@@ -207,7 +242,7 @@ uint64_t faces_tick(struct faces *faces, uint64_t now_ns)
 		if (bytes != record->heard_bytes) {
 			record->heard_bytes = bytes;
 			record->heard_ns = now_ns;
-		} else if (face_can_idle(record) &&
+		} else if ((face_can_idle(record) || gives_way(faces, record)) &&
 		           now_ns - record->heard_ns >= faces->idle_timeout_ns) {
 			faces_remove(faces, record);
 		}

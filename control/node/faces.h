@@ -6,6 +6,7 @@
 
 #include <bsd/sys/queue.h>
 
+#include "control/node/senders.h"
 #include "dataplane/forwarder.h"
 #include "lookup/base/error.h"
 
@@ -34,9 +35,12 @@ struct face_record {
 	char *name; /* NULL unless a person gave it one. */
 	char *remote_uri, *local_uri;
 	enum persistency persistency;
-	bool privileged; /* Its application may change more than its own prefixes. */
+	struct sender *sender; /* NULL if it is the operator's. */
+	bool privileged;       /* Its application may change more than its own prefixes. */
 	/* A command is making it, and has yet to say that it exists. */
 	bool is_tentative;
+	/* `face add` has made it permanent only to learn how its first attempt ends. */
+	bool is_on_trial;
 	bool is_configured; /* The configuration file states it. */
 	bool is_networks;   /* The network file does, so it stays for as long as the node. */
 	uint16_t
@@ -51,6 +55,7 @@ struct face_record {
 struct face_plan {
 	const char *name, *remote_uri, *local_uri;
 	enum persistency persistency;
+	struct sender_key sender;
 	bool privileged, is_tentative;
 	uint16_t link_mtu;
 	void *driver;
@@ -66,6 +71,7 @@ struct faces {
 	struct face_record **slots;
 	size_t count, limit; /* Without the management face. */
 	size_t unbidden;     /* On-demand datagram faces, which may be at most half the limit. */
+	struct senders senders;
 	uint32_t last_id;
 	uint64_t idle_timeout_ns, next_idle_check_ns;
 	face_observer *observer;
@@ -83,7 +89,7 @@ struct face_record *faces_add(struct faces *faces, const struct face_plan *plan,
                               struct error *error);
 void faces_remove(struct faces *faces, struct face_record *record);
 void faces_set_up(struct faces *faces, struct face_record *record, bool up);
-/* A tentative face becomes real, and is no longer up to the command that was making it. */
+/* A face that is tentative or on trial is then no longer up to the command that was making it. */
 void faces_set_persistency(struct faces *faces, struct face_record *record,
                            enum persistency persistency);
 
@@ -105,5 +111,8 @@ static inline bool face_can_idle(const struct face_record *record)
 uint64_t faces_idle_left_ns(const struct faces *faces, const struct face_record *record,
                             uint64_t now_ns);
 
-/* Removes the faces that have been idle too long, and returns when to call again. */
+/*
+ * Removes the faces that have been idle too long, and returns when to call again. A sender's
+ * connection that has no route goes too, while more than half of the places are taken.
+ */
 uint64_t faces_tick(struct faces *faces, uint64_t now_ns);

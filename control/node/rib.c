@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+/* Half of what the FIB allows a prefix on average. */
+#define BYTES_PER_WEIGHT 256
+
 struct route_timer {
 	RB_ENTRY(route_timer) order;
 	struct route *route;
@@ -245,6 +248,20 @@ static void set_terms(struct rib *rib, struct route *route, const struct route_t
 	RB_INSERT(route_timers, &rib->timers, timer);
 }
 
+static void weigh(struct rib *rib, const struct route *route, int sign)
+{
+	size_t change = sign * (1 + route->entry->prefix.size / (size_t)BYTES_PER_WEIGHT);
+
+	rib->weight += change;
+	if (route->terms.face->sender)
+		route->terms.face->sender->route_weight += change;
+}
+
+bool rib_has_share(const struct rib *rib, const struct sender *sender)
+{
+	return share_has_room(sender->route_weight, rib->weight, rib->limit);
+}
+
 static struct route *link_route(struct rib *rib, struct rib_entry *entry, struct face_record *face)
 {
 	struct route *route = entry->inner.terms.face ? heap_zeroed(sizeof(*route)) : &entry->inner;
@@ -259,6 +276,7 @@ static struct route *link_route(struct rib *rib, struct rib_entry *entry, struct
 	LIST_INSERT_HEAD(&face->routes, route, of_face);
 	face->route_count++;
 	rib->route_count++;
+	weigh(rib, route, 1);
 	return route;
 }
 
@@ -271,6 +289,7 @@ static void unlink_route(struct rib *rib, struct route *route)
 	*link = route->next;
 	LIST_REMOVE(route, of_face);
 	route->terms.face->route_count--;
+	weigh(rib, route, -1);
 	clear_timer(rib, route);
 	route->terms.face = NULL;
 	if (route != &route->entry->inner)

@@ -65,6 +65,7 @@ struct rib {
 	RB_HEAD(rib_entries, rib_entry) entries;
 	RB_HEAD(route_timers, route_timer) timers;
 	size_t route_count, limit;
+	size_t weight;      /* Of all its routes. */
 	uint64_t additions; /* Routes added or changed so far. */
 	uint32_t entries_at_depth[NAME_MAX_PREFIX_DEPTH + 1];
 };
@@ -76,6 +77,8 @@ void rib_free(struct rib *rib);
 /* Adds a route to a valid prefix, or changes its terms. On failure nothing has changed. */
 bool rib_add(struct rib *rib, struct name prefix, const struct route_terms *terms,
              struct error *error);
+/* Whether the face's sender may have one more route. A long prefix weighs as several. */
+bool rib_has_share(const struct rib *rib, const struct sender *sender);
 /* NULL if there is none. */
 struct route *rib_find(struct rib *rib, struct name prefix, const struct face_record *face,
                        uint64_t origin);

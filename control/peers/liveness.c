@@ -285,9 +285,27 @@ static uint64_t listen_for_silence(struct peers *peers)
 	return next_ns;
 }
 
-uint64_t liveness_tick(struct peers *peers)
+void liveness_beat(struct peers *peers)
 {
 	const struct chart_node *self = chart_of(peers, peers->self);
+
+	for (unsigned i = 0; i < self->neighbour_count; i++) {
+		unsigned node = self->neighbours[i].node;
+
+		beat(peers, node, peers->seal.contacts[node].incarnation, TELL_NEWS);
+	}
+	for (unsigned node = 0; node < peers->seal.count; node++)
+		peers->liveness.statements[node].is_news = false;
+}
+
+void liveness_excuse(struct peers *peers, uint64_t since_ns)
+{
+	for (unsigned i = 0; i < chart_of(peers, peers->self)->neighbour_count; i++)
+		peers->liveness.neighbours[i].heard_ns += peers->node->now_ns - since_ns;
+}
+
+uint64_t liveness_tick(struct peers *peers)
+{
 	struct liveness *liveness = &peers->liveness;
 
 	if (liveness->is_steady)
@@ -295,13 +313,7 @@ uint64_t liveness_tick(struct peers *peers)
 	uint64_t silent_ns = listen_for_silence(peers);
 
 	if (peers->node->now_ns >= liveness->next_beat_ns) {
-		for (unsigned i = 0; i < self->neighbour_count; i++) {
-			unsigned node = self->neighbours[i].node;
-
-			beat(peers, node, peers->seal.contacts[node].incarnation, TELL_NEWS);
-		}
-		for (unsigned node = 0; node < peers->seal.count; node++)
-			liveness->statements[node].is_news = false;
+		liveness_beat(peers);
 		liveness->next_beat_ns = peers->node->now_ns + liveness->interval_ns;
 	}
 	return RTE_MIN(silent_ns, liveness->next_beat_ns);

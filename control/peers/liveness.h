@@ -54,5 +54,10 @@ bool liveness_denies(const struct peers *peers, unsigned neighbour);
 /* Whether the node has said that it runs the same scheme as this one. */
 bool liveness_is_alike(const struct peers *peers, unsigned node);
 
+/* Sends each neighbour a heartbeat now. Of the node, it uses only the peers and the driver. */
+void liveness_beat(struct peers *peers);
+/* The node has not listened since that time, which so counts as no neighbour's silence. */
+void liveness_excuse(struct peers *peers, uint64_t since_ns);
+
 /* Returns when to call again. */
 uint64_t liveness_tick(struct peers *peers);

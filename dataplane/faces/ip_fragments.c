@@ -11,24 +11,56 @@ static struct ip_partial *find(struct ip_fragments *table, const struct ip_packe
 	return NULL;
 }
 
-/* A dead place, or else the sender's own oldest, so that its losses displace no other's; or else
- * the oldest. */
-static struct ip_partial *choose_place(struct ip_fragments *table, const struct ip_address *from,
-                                       uint64_t now_ns)
+/* Boyer and Moore's vote, which finds any sender that holds more than half of the places. */
+static const struct ip_address *likely_flooder(const struct ip_fragments *table)
 {
-	struct ip_partial *oldest = table->partials;
-	struct ip_partial *own = NULL;
+	const struct ip_address *leader = &table->partials->from;
+	int lead = 0;
+
+	for (const struct ip_partial *each = table->partials;
+	     each < table->partials + IP_FRAGMENTS_PLACES; each++) {
+		leader = lead == 0 ? &each->from : leader;
+		lead += ip_equal(&each->from, leader) ? 1 : -1;
+	}
+	return leader;
+}
+
+/* The oldest place of a sender, or of anyone if `from` is NULL; and how many that sender holds. */
+struct holding {
+	struct ip_partial *oldest;
+	unsigned count;
+};
+
+static struct holding holding_of(struct ip_fragments *table, const struct ip_address *from)
+{
+	struct holding holding = {0};
 
 	for (struct ip_partial *each = table->partials;
 	     each < table->partials + IP_FRAGMENTS_PLACES; each++) {
-		if (each->expiry_ns <= now_ns)
-			return each;
-		if (each->expiry_ns < oldest->expiry_ns)
-			oldest = each;
-		if (ip_equal(&each->from, from) && (!own || each->expiry_ns < own->expiry_ns))
-			own = each;
+		if (from && !ip_equal(&each->from, from))
+			continue;
+		if (holding.count++ == 0 || each->expiry_ns < holding.oldest->expiry_ns)
+			holding.oldest = each;
 	}
-	return own ? own : oldest;
+	return holding;
+}
+
+/*
+ * A dead place; or else a flood's oldest; or else the sender's own oldest, so that its losses
+ * displace no other's; or else the oldest.
+ */
+static struct ip_partial *choose_place(struct ip_fragments *table, const struct ip_address *from,
+                                       uint64_t now_ns)
+{
+	struct ip_partial *oldest = holding_of(table, NULL).oldest;
+
+	if (oldest->expiry_ns <= now_ns)
+		return oldest;
+	struct holding flood = holding_of(table, likely_flooder(table));
+
+	if (flood.count > IP_FRAGMENTS_PLACES / 2)
+		return flood.oldest;
+	return holding_of(table, from).oldest ?: oldest;
 }
 
 /* Refuses one that overlaps another (RFC 5722), or that disagrees on where the datagram ends. */

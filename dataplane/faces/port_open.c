@@ -173,6 +173,17 @@ static bool start(struct port *port, const struct port_spec *spec, unsigned work
 	return true;
 }
 
+/* A closed virtual device stays on its bus, where its name could not be used again. */
+static void detach_device(const struct port *port)
+{
+	struct rte_eth_dev_info info;
+	bool is_virtual = port->driver != DRIVER_PCI && rte_eth_dev_info_get(port->id, &info) == 0;
+
+	rte_eth_dev_close(port->id);
+	if (is_virtual)
+		rte_dev_remove(info.device);
+}
+
 bool port_open(struct port *port, const struct port_spec *spec, unsigned index, unsigned workers,
                struct error *error)
 {
@@ -192,7 +203,7 @@ bool port_open(struct port *port, const struct port_spec *spec, unsigned index, 
 	eal_log_explain(error);
 	interface_release(&port->interface);
 	if (attached && !port->is_abandoned)
-		rte_eth_dev_close(port->id);
+		detach_device(port);
 	pool_destroy(port->pool);
 	return false;
 }
@@ -200,7 +211,7 @@ bool port_open(struct port *port, const struct port_spec *spec, unsigned index, 
 static void close_device(struct port *port)
 {
 	rte_eth_dev_stop(port->id);
-	rte_eth_dev_close(port->id);
+	detach_device(port);
 }
 
 void port_close(struct port *port)

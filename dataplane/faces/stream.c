@@ -6,8 +6,9 @@
 #include <unistd.h>
 
 #define READ_SIZE (64 * KIB)
-/* A queue that has drained gives back what it used beyond this. */
+/* Beyond this, a queue gives back the memory that it has finished with, a part at a time. */
 #define KEPT_QUEUE MIB
+#define QUEUE_PART (256 * KIB)
 
 _Static_assert(FRAME_MAX_SIZE + READ_SIZE <= CORE_SCRATCH_SIZE,
                "a read fits after a partial frame");
@@ -39,13 +40,18 @@ void stream_destroy(struct cores *cores, struct stream *stream)
 	free(stream);
 }
 
+static void call_reaper(struct core *core)
+{
+	/* Pairs with the control thread's exchange, so that it then finds what has happened. */
+	__atomic_store_n(&core->all->streams_ended, true, __ATOMIC_RELEASE);
+	core->control_is_due = true;
+}
+
 static void end_stream(struct core *core, struct stream *stream, enum stream_end end)
 {
 	epoll_ctl(core->epoll, EPOLL_CTL_DEL, stream->fd, NULL);
 	RELAXED_STORE(stream->end, end);
-	/* Pairs with the control thread's exchange, so that it then finds this stream ended. */
-	__atomic_store_n(&core->all->streams_ended, true, __ATOMIC_RELEASE);
-	core->control_is_due = true;
+	call_reaper(core);
 }
 
 static void mark_unflushed(struct core *core, struct stream *stream)
@@ -113,8 +119,23 @@ static bool is_passing(int cause)
 	return cause == EAGAIN || cause == EINTR || cause == ENOBUFS || cause == ENOMEM;
 }
 
-static void write_queue(struct stream *stream)
+/* Otherwise a queue that never quite drains would come to use all of its ring. */
+static void release_passed(struct stream *stream, size_t old_head)
 {
+	for (size_t at = RTE_ALIGN_FLOOR(old_head, QUEUE_PART);
+	     at != RTE_ALIGN_FLOOR(stream->head, QUEUE_PART);
+	     at = (at + QUEUE_PART) % STREAM_QUEUE_SIZE) {
+		size_t ahead = (at + STREAM_QUEUE_SIZE - stream->head) % STREAM_QUEUE_SIZE;
+
+		/* The tail of a queue that is nearly full has come round to it. */
+		if (at >= KEPT_QUEUE && ahead >= stream->queued)
+			madvise(stream->queue + at, QUEUE_PART, MADV_DONTNEED);
+	}
+}
+
+static void write_queue(struct stream *stream, uint64_t now_ns)
+{
+	size_t old_head = stream->head;
 	size_t before_wrap = RTE_MIN(stream->queued, STREAM_QUEUE_SIZE - stream->head);
 	struct iovec parts[] = {{stream->queue + stream->head, before_wrap},
 	                        {stream->queue, stream->queued - before_wrap}};
@@ -127,7 +148,11 @@ static void write_queue(struct stream *stream)
 		sent = is_passing(errno) ? 0 : (ssize_t)stream->queued;
 	stream->queued -= sent;
 	stream->head = stream->queued > 0 ? (stream->head + sent) % STREAM_QUEUE_SIZE : 0;
-	if (stream->queued == 0 && stream->touched > KEPT_QUEUE) {
+	if (sent > 0)
+		RELAXED_STORE(stream->taken_ns, now_ns);
+	if (stream->queued > 0) {
+		release_passed(stream, old_head);
+	} else if (stream->touched > KEPT_QUEUE) {
 		madvise(stream->queue + KEPT_QUEUE, stream->touched - KEPT_QUEUE, MADV_DONTNEED);
 		stream->touched = 0;
 	}
@@ -147,10 +172,12 @@ static void note_backlog(struct core *core, struct stream *stream)
 {
 	struct face *face = face_get(&core->all->forwarder->faces, stream->face);
 
-	if (stream->queued != stream->backlog)
-		__atomic_fetch_add(&core->all->stream_backlog, stream->queued - stream->backlog,
-		                   __ATOMIC_RELAXED);
-	stream->backlog = stream->queued;
+	if (stream->queued != stream->backlog &&
+	    __atomic_add_fetch(&core->all->stream_backlog, stream->queued - stream->backlog,
+	                       __ATOMIC_RELAXED) > STREAM_HIGH_BACKLOG &&
+	    !__atomic_exchange_n(&core->all->backlog_is_high, true, __ATOMIC_RELAXED))
+		call_reaper(core);
+	RELAXED_STORE(stream->backlog, stream->queued);
 	if (face)
 		face_note_queue(face, stream->queued, core->now_ns);
 }
@@ -161,7 +188,7 @@ void streams_flush(struct core *core)
 		core->unflushed = stream->next_unflushed;
 		stream->is_unflushed = false;
 		if (!stream->awaits_room && !stream->end) {
-			write_queue(stream);
+			write_queue(stream, core->now_ns);
 			watch_for_room(core, stream, stream->queued > 0);
 		}
 		note_backlog(core, stream);
@@ -202,7 +229,7 @@ void stream_serve(struct core *core, uint32_t face_id, uint32_t events)
 	if (!stream || stream->end)
 		return;
 	if (events & EPOLLOUT && stream->queued > 0) {
-		write_queue(stream);
+		write_queue(stream, core->now_ns);
 		watch_for_room(core, stream, stream->queued > 0);
 		note_backlog(core, stream);
 	}

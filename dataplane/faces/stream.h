@@ -12,6 +12,8 @@
 /* The most that waits for one peer, and for all together before each is cut to a small share. */
 #define STREAM_QUEUE_SIZE (16 * MIB)
 #define STREAM_TOTAL_BACKLOG (256 * MIB)
+/* Above this, the control thread closes streams whose peers have stopped reading. */
+#define STREAM_HIGH_BACKLOG (STREAM_TOTAL_BACKLOG / 2)
 #define STREAM_ASSURED_BACKLOG (128 * KIB)
 
 enum stream_end {
@@ -28,7 +30,9 @@ struct stream {
 	struct stream *next_unflushed;
 	uint8_t *queue; /* A ring of STREAM_QUEUE_SIZE bytes, which cost nothing until used. */
 	size_t head, queued, touched;
-	size_t backlog; /* Its part of cores->stream_backlog. */
+	/* The control thread reads these two. */
+	size_t backlog;    /* Its part of cores->stream_backlog. */
+	uint64_t taken_ns; /* When the kernel last took bytes. */
 	size_t partial_size;
 	uint8_t partial[FRAME_MAX_SIZE];
 };

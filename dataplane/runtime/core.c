@@ -9,23 +9,56 @@
 #include "dataplane/faces/datagram.h"
 #include "dataplane/faces/ip_fragments.h"
 #include "dataplane/faces/stream.h"
+#include "dataplane/runtime/pool.h"
+
+/* From here on, the management ring takes no two commands in a row from one face. */
+#define CROWDED_RING (CONTROL_RING_SIZE / 4 * 3)
+/* The rest of it is for peers' messages, so that no application can silence their heartbeats. */
+#define MOST_COMMANDS (CONTROL_RING_SIZE / 8 * 7)
+
+/* The control thread may be slow, and must not then hold the buffers that forwarding needs. */
+static void send_to_control(struct core *core, struct rte_ring *ring, struct rte_mbuf *frame)
+{
+	if (rte_ring_count(ring) >= BURST && pool_is_low(frame->pool))
+		worker_drop(core->worker, frame, COUNT_DROP_RING_FULL);
+	else
+		worker_count(core->worker, COUNT_DROP_RING_FULL, frame_ring_put(ring, &frame, 1));
+	core->control_is_due = true;
+}
+
+static bool crowds_others_out(struct core *core, const struct rte_mbuf *frame)
+{
+	unsigned waiting = rte_ring_count(core->all->management);
+	const uint8_t *bytes = frame_bytes(frame);
+	struct lp_frame link = {0};
+	struct tlv element;
+
+	if (waiting < CROWDED_RING ||
+	    (tlv_read(bytes, bytes + frame->data_len, &element) && element.type == LP_PACKET &&
+	     lp_parse(&element, &link) && link.fields.envelope.kind))
+		return false;
+	bool is_repeat = link.fields.incoming_face == core->last_commander;
+
+	core->last_commander = link.fields.incoming_face;
+	return is_repeat || waiting >= MOST_COMMANDS;
+}
 
 static void send_to_management(void *context, struct rte_mbuf **frames,
                                struct face **faces __rte_unused, unsigned count)
 {
 	struct core *core = context;
 
-	worker_count(core->worker, COUNT_DROP_RING_FULL,
-	             frame_ring_put(core->all->management, frames, count));
-	core->control_is_due = true;
+	for (unsigned i = 0; i < count; i++)
+		if (crowds_others_out(core, frames[i]))
+			worker_drop(core->worker, frames[i], COUNT_DROP_RING_FULL);
+		else
+			send_to_control(core, core->all->management, frames[i]);
 }
 
 void core_take_stranger(struct core *core, struct rte_mbuf *frame, const struct endpoint *from)
 {
 	*frame_endpoint(frame) = *from;
-	worker_count(core->worker, COUNT_DROP_RING_FULL,
-	             frame_ring_put(core->all->strangers, &frame, 1));
-	core->control_is_due = true;
+	send_to_control(core, core->all->strangers, frame);
 }
 
 void core_take_bytes(struct core *core, uint32_t face, const uint8_t *bytes, size_t size)
@@ -155,8 +188,9 @@ void cores_inject(struct cores *cores, struct rte_mbuf *frame)
 {
 	struct core *core = cores_owner(cores, frame_label(frame)->face);
 
-	cores->forwarder->control_counts[COUNT_DROP_RING_FULL] +=
-		frame_ring_put(core->worker->inbox, &frame, 1);
+	if (frame_ring_put(core->worker->inbox, &frame, 1) > 0)
+		__atomic_fetch_add(&cores->forwarder->control_counts[COUNT_DROP_RING_FULL], 1,
+		                   __ATOMIC_RELAXED);
 	core_wake(core);
 }
 

@@ -60,6 +60,7 @@ struct core {
 	struct core_port *ports;
 	bool has_queues;
 	bool control_is_due;
+	uint32_t last_commander; /* The face of the last command that found its ring crowded. */
 	uint64_t last_frame_ns, next_gather_ns;
 	int event_count;
 	struct epoll_event events[CORE_MAX_EVENTS];
@@ -86,7 +87,9 @@ struct cores {
 	struct rte_ring *management; /* Frames sent to the management face. */
 	struct rte_ring *strangers;  /* Frames from endpoints with no face; see frame_endpoint. */
 	bool streams_ended;
-	size_t stream_backlog; /* Bytes that all streams have yet to write. */
+	bool backlog_is_high;    /* A core sets it, then streams_ended. */
+	bool stalls_are_watched; /* The control thread's own. */
+	size_t stream_backlog;   /* Bytes that all streams have yet to write. */
 };
 
 /* The caller has set the members from `forwarder` to `port_count`, and the two modes. */
@@ -98,7 +101,7 @@ void cores_stop(struct cores *cores);
 /* Accepts cores that are zeroed or partly made. */
 void cores_free(struct cores *cores);
 
-/* From the control thread: gives a labelled frame to the workers. */
+/* From the control thread or its stand-in: gives a labelled frame to the workers. */
 void cores_inject(struct cores *cores, struct rte_mbuf *frame);
 
 /* From the control thread: sends a whole Ethernet frame on the port with that index. Takes it. */

@@ -16,5 +16,11 @@ struct rte_mempool *pool_create(const char *name, size_t count, size_t frame_siz
 /* Accepts NULL. */
 void pool_destroy(struct rte_mempool *pool);
 
+/* Whether under a quarter of its buffers are free, leaving aside those that lcores keep to hand. */
+static inline bool pool_is_low(const struct rte_mempool *pool)
+{
+	return rte_mempool_get_ops(pool->ops_index)->get_count(pool) < pool->size / 4;
+}
+
 /* About how much memory such a pool takes, in a process with that many lcores. */
 size_t pool_bytes(size_t count, size_t frame_size, size_t lcores);

@@ -30,8 +30,8 @@ def test_any_local_application_may_serve_a_prefix_and_read_datasets(start, conne
     assert routes(application, "/p") is None
 
 
-def test_one_unprivileged_application_cannot_take_every_route(start):
-    daemon = start(limits={"routes": 4097})
+def test_one_unprivileged_connection_has_at_most_4096_routes(start):
+    daemon = start(limits={"routes": 10_000})
     greedy = daemon.connect(daemon.tcp)
     for number in range(4096):
         greedy.register(f"/p/{number}")
