@@ -3,5 +3,5 @@
 
 #include "control/cli/command.h"
 
-extern const struct command command_forward, command_lookup, command_traffic, command_handoff,
-	command_bounce;
+extern const struct command command_forward, command_flood, command_lookup, command_traffic,
+	command_handoff, command_bounce;

@@ -1,13 +1,8 @@
 #include "bench/commands.h"
 
 static const struct command *const commands[] = {
-	&command_forward,
-	&command_lookup,
-	&command_traffic,
-	&command_handoff,
-	&command_bounce,
-	&command_completion,
-	NULL,
+	&command_forward, &command_flood,  &command_lookup,     &command_traffic,
+	&command_handoff, &command_bounce, &command_completion, NULL,
 };
 
 int main(int argc, char **argv)

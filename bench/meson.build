@@ -1,5 +1,8 @@
 bench = declare_dependency(
   link_with: static_library('bench', files(
+    'flood/bed.c',
+    'flood/flood.c',
+    'flood/flooder.c',
     'forward/bounce.c',
     'forward/child.c',
     'forward/churn.c',
