@@ -16,6 +16,9 @@ sources += files(
   'cli/store.c',
   'cli/strategy.c',
   'cli/table.c',
+  'cli/terminal.c',
+  'cli/top.c',
+  'cli/top_screen.c',
   'config/cache.c',
   'config/config.c',
   'config/faces.c',
@@ -135,3 +138,4 @@ sources += files(
   'tools/uplink.c',
 )
 subdir('network')
+subdir('watch')

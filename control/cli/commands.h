@@ -10,5 +10,5 @@ extern const struct command command_route_list, command_route_add, command_route
 extern const struct command command_strategy_list, command_strategy_set, command_strategy_unset;
 extern const struct command command_rule_list, command_rule_add, command_rule_remove;
 extern const struct command command_cs_list, command_cs_erase, command_popular;
-extern const struct command command_reload, command_capture;
+extern const struct command command_reload, command_capture, command_top;
 extern const struct command command_ping, command_put, command_get;

@@ -6,6 +6,7 @@ static const struct command *const commands[] = {
 	&command_check,
 	&command_doctor,
 	&command_status,
+	&command_top,
 	&command_network,
 	&command_face_list,
 	&command_face_add,

@@ -110,6 +110,9 @@ static bool read_admin_group(struct value value, void *object, struct error *err
 }
 
 static const char *const polls[] = {[false] = "sleep", [true] = "busy"};
+static const char *const audiences[] = {[AUDIENCE_LOOPBACK] = "loopback",
+                                        [AUDIENCE_ANYONE] = "anyone",
+                                        [AUDIENCE_NOBODY] = "nobody"};
 
 /* A key comes after those that it depends on. */
 static const struct field sections[] = {
@@ -125,6 +128,8 @@ static const struct field sections[] = {
 	{"face_idle_timeout_s",
          AS_COUNT(struct config, face_idle_timeout_s, 1, MAX_IDLE_TIMEOUT_S)},
 	{"http", .read = config_read_http},
+	{"http_names", AS_WORD(struct config, http_names, audiences)},
+	{"http_hosts", .read = config_read_http_hosts},
 	{"cache", .read = config_read_cache},
 	{"limits", .read = read_limits},
 	{"ports", .read = config_read_ports},
@@ -215,6 +220,8 @@ void config_free(struct config *config)
 		free((void *)config->strategies[i].prefix.bytes);
 	for (size_t i = 0; i < config->region_count; i++)
 		free((void *)config->regions[i].bytes);
+	for (size_t i = 0; i < config->http_host_count; i++)
+		free(config->http_hosts[i]);
 	rules_free(config->rules);
 	config_network_free(config->network);
 	free(config->strategies);
@@ -227,6 +234,7 @@ void config_free(struct config *config)
 	free(config->listeners);
 	free(config->control);
 	free(config->http);
+	free(config->http_hosts);
 	free(config->ports);
 	free(config->faces);
 	free(config->routes);

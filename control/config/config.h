@@ -53,6 +53,13 @@ struct config_network {
 	unsigned line;
 };
 
+/* Who the dashboard shows users' names and addresses to. */
+enum audience {
+	AUDIENCE_LOOPBACK,
+	AUDIENCE_ANYONE,
+	AUDIENCE_NOBODY,
+};
+
 struct config {
 	char *path; /* For messages. NULL when there is no file. */
 	char *node;
@@ -75,6 +82,9 @@ struct config {
 	gid_t admin_group; /* (gid_t)-1 for none. */
 	unsigned face_idle_timeout_s;
 	struct config_listener *http; /* NULL for none. */
+	enum audience http_names;
+	char **http_hosts;
+	size_t http_host_count;
 
 	struct config_port *ports;
 	size_t port_count;

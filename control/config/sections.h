@@ -12,7 +12,7 @@
 #define CONFIG_MAX_NAME 255
 
 value_reader config_read_cache;
-value_reader config_read_listen, config_read_control, config_read_http;
+value_reader config_read_listen, config_read_control, config_read_http, config_read_http_hosts;
 value_reader config_read_ports;
 value_reader config_read_faces;
 value_reader config_read_routes;

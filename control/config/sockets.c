@@ -8,6 +8,7 @@
 #include "lookup/base/memory.h"
 
 #define MAX_LISTENERS 256
+#define MAX_HTTP_HOSTS 64
 #define MAX_SOCKET_PATH (sizeof(((struct sockaddr_un *)0)->sun_path) - 1)
 
 static const char *after_prefix(const char *text, const char *prefix)
@@ -191,4 +192,29 @@ bool config_read_http(struct value value, void *object, struct error *error)
 
 	free(uri);
 	return valid && check_servable(config, value, &config->http->address, error);
+}
+
+bool config_read_http_hosts(struct value list, void *object, struct error *error)
+{
+	static const char allowed[] =
+		"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.";
+	struct config *config = object;
+
+	config->http_hosts =
+		list_allocate(list, sizeof(*config->http_hosts), MAX_HTTP_HOSTS, NULL, error);
+	if (!config->http_hosts)
+		return false;
+	for (struct items items = value_items(list); items_next(&items);) {
+		const char *text;
+
+		if (!value_text(items.item, &text, error))
+			return false;
+		if (text[strspn(text, allowed)])
+			return value_fail(
+				items.item, error,
+				"expected a host's name alone, such as edge-1.example.net, not %s",
+				QUOTE(text));
+		config->http_hosts[config->http_host_count++] = heap_text(text);
+	}
+	return true;
 }

@@ -19,6 +19,7 @@ static const struct {
 	const char *needs_privilege; /* Why, or NULL if anyone may. */
 } handlers[] = {
 	{"status", call_status, NULL},
+	{"top", call_top, NULL},
 	{"network", call_network, NULL},
 	{"face list", call_face_list, NULL},
 	{"face add", call_face_add, CHANGES},

@@ -16,7 +16,7 @@ call_handler call_route_list, call_route_add, call_route_remove;
 call_handler call_strategy_list, call_strategy_set, call_strategy_unset;
 call_handler call_rule_list, call_rule_add, call_rule_remove;
 call_handler call_cs_list, call_cs_erase, call_popular;
-call_handler call_reload, call_capture, call_network;
+call_handler call_reload, call_capture, call_network, call_top;
 
 /* Part of a list. Lists go in pages, so that no answer takes long or is large. */
 struct page {

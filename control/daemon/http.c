@@ -1,62 +1,146 @@
 #include "control/daemon/http.h"
 
+#include <arpa/inet.h>
 #include <errno.h>
-#include <inttypes.h>
+#include <stdlib.h>
+#include <strings.h>
 
-#include <event2/buffer.h>
-#include <event2/http.h>
 #include <event2/listener.h>
 
 #include "control/daemon/sockets.h"
+#include "control/watch/assets.h"
+#include "control/watch/metrics.h"
+#include "control/watch/snapshot.h"
+#include "control/watch/visitors.h"
+#include "control/watch/watch.h"
 
-#define LONGEST_HEADERS (8 * KIB)
-#define PATIENCE_S 10
+#define FORBIDDEN 403
+#define PLAIN_TEXT "text/plain; charset=utf-8"
+/* However many ask, a snapshot is made only this often. */
+#define SNAPSHOT_LIFE_NS (250 * NS_PER_MS)
 
-static void describe(struct evbuffer *out, const char *name, const char *suffix, const char *help)
+struct http {
+	struct evhttp *server;
+	struct visitors *visitors;
+	struct {
+		char *text;
+		uint64_t until_ns;
+	} snapshots[2]; /* By whether they show users. */
+};
+
+static void reply(struct evhttp_request *request, int code, const char *type)
 {
-	evbuffer_add_printf(out, "# HELP larder_%s%s %s.\n# TYPE larder_%s%s %s\n", name, suffix,
-	                    help, name, suffix, *suffix ? "counter" : "gauge");
+	static const char *const always[][2] = {
+		{"Content-Security-Policy",
+	         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+	         "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+	         "require-trusted-types-for 'script'"},
+		{"Cross-Origin-Resource-Policy", "same-origin"},
+		{"X-Content-Type-Options", "nosniff"},
+		{"Referrer-Policy", "no-referrer"},
+		{"Cache-Control", "no-store"},
+	};
+	struct evkeyvalq *headers = evhttp_request_get_output_headers(request);
+
+	for (size_t i = 0; i < RTE_DIM(always); i++)
+		evhttp_add_header(headers, always[i][0], always[i][1]);
+	evhttp_add_header(headers, "Content-Type", type);
+	/* libevent 2.1 would send the body. */
+	if (evhttp_request_get_command(request) == EVHTTP_REQ_HEAD)
+		evbuffer_drain(evhttp_request_get_output_buffer(request), SIZE_MAX);
+	evhttp_send_reply(request, code, NULL, NULL);
 }
 
-static void write_metric(struct evbuffer *out, const char *name, const char *suffix,
-                         const char *help, uint64_t value)
+static void reply_text(struct evhttp_request *request, int code, const char *type, const char *text)
 {
-	describe(out, name, suffix, help);
-	evbuffer_add_printf(out, "larder_%s%s %" PRIu64 "\n", name, suffix, value);
+	evbuffer_add(evhttp_request_get_output_buffer(request), text, strlen(text));
+	reply(request, code, type);
 }
 
-static void write_metrics(const struct node *node, struct evbuffer *out)
+static void reply_metrics(struct evhttp_request *request, struct daemon *daemon)
 {
-	struct forwarder_totals totals;
+	struct exposition text = {.out = evhttp_request_get_output_buffer(request)};
 
-	forwarder_totals(&node->forwarder, &totals);
-	for (enum counter counter = 0; counter < FIRST_DROP; counter++)
-		write_metric(out, counter_texts[counter].name, "_total",
-		             counter_texts[counter].meaning, totals.counts[counter]);
-	describe(out, "drops", "_total", "Packets dropped, by reason");
-	for (enum counter counter = FIRST_DROP; counter < COUNTERS; counter++)
-		evbuffer_add_printf(out, "larder_drops_total{reason=\"%s\"} %" PRIu64 "\n",
-		                    counter_texts[counter].name, totals.counts[counter]);
-	write_metric(out, "cache_evictions", "_total", "Data evicted", totals.cache_evictions);
-	write_metric(out, "cache_entries", "", "Data in the cache", totals.cache_entries);
-	write_metric(out, "cache_bytes", "", "Bytes of Data in the cache", totals.cache_bytes);
-	write_metric(out, "pit_entries", "", "Pending Interests", totals.pit_entries);
-	write_metric(out, "faces", "", "Faces", node->faces.count);
-	write_metric(out, "routes", "", "Routes", node->rib.route_count - 1);
+	metrics_expose(&text, daemon);
+	reply(request, HTTP_OK, EXPOSITION_TYPE);
 }
 
-static void on_metrics(struct evhttp_request *request, void *daemon)
+static void reply_snapshot(struct evhttp_request *request, struct daemon *daemon, bool is_local)
 {
-	write_metrics(daemon_node(daemon), evhttp_request_get_output_buffer(request));
-	evhttp_add_header(evhttp_request_get_output_headers(request), "Content-Type",
-	                  "text/plain; version=0.0.4; charset=utf-8");
-	evhttp_send_reply(request, HTTP_OK, "OK", NULL);
+	enum audience audience = daemon->config->http_names;
+	bool shows_users =
+		audience == AUDIENCE_ANYONE || (audience == AUDIENCE_LOOPBACK && is_local);
+	typeof(*daemon->watch->http->snapshots) *kept =
+		&daemon->watch->http->snapshots[shows_users];
+
+	if (clock_now(&daemon->cores.clock) >= kept->until_ns) {
+		json_t *snapshot = snapshot_json(daemon, shows_users);
+
+		free(kept->text);
+		kept->text = json_dumps(snapshot, JSON_COMPACT | JSON_REAL_PRECISION(9));
+		kept->until_ns = clock_now(&daemon->cores.clock) + SNAPSHOT_LIFE_NS;
+		json_decref(snapshot);
+	}
+	if (kept->text)
+		reply_text(request, HTTP_OK, "application/json", kept->text);
+	else
+		reply_text(request, HTTP_INTERNAL, PLAIN_TEXT, "The snapshot could not be made.\n");
 }
 
-static void on_health(struct evhttp_request *request, void *daemon __rte_unused)
+/*
+ * A hostile site can point its own name at this address, and a browser then lets it read the
+ * answers. It cannot do that with an address, or with a name that is not its own.
+ */
+static bool is_own_host(const struct config *config, const char *host)
 {
-	evbuffer_add_printf(evhttp_request_get_output_buffer(request), "ok\n");
-	evhttp_send_reply(request, HTTP_OK, "OK", NULL);
+	struct in6_addr address;
+	char inside[INET6_ADDRSTRLEN];
+
+	if (!host)
+		return false;
+	if (sscanf(host, "[%45[^]]", inside) == 1)
+		return inet_pton(AF_INET6, inside, &address) == 1 &&
+		       strcmp(host + 1 + strlen(inside), "]") == 0;
+	for (size_t i = 0; i < config->http_host_count; i++)
+		if (strcasecmp(host, config->http_hosts[i]) == 0)
+			return true;
+	return inet_pton(AF_INET, host, &address) == 1 || strcasecmp(host, "localhost") == 0;
+}
+
+static const struct asset *asset_at(const char *path)
+{
+	for (const struct asset *asset = assets; asset->path; asset++)
+		if (strcmp(path, asset->path) == 0)
+			return asset;
+	return NULL;
+}
+
+static void on_request(struct evhttp_request *request, void *context)
+{
+	struct daemon *daemon = context;
+	bool is_local = visitors_note_request(daemon->watch->http->visitors, request);
+	const char *given = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
+	const char *path = given ? given : "";
+	const struct asset *asset = asset_at(path);
+
+	if (strcmp(path, "/healthz") == 0) {
+		reply_text(request, HTTP_OK, PLAIN_TEXT, "ok\n");
+	} else if (strcmp(path, "/metrics") == 0) {
+		reply_metrics(request, daemon);
+	} else if (!asset && strcmp(path, "/snapshot.json") != 0) {
+		reply_text(request, HTTP_NOTFOUND, PLAIN_TEXT,
+		           "There is no such page. Try /, /metrics or /healthz.\n");
+	} else if (!is_own_host(daemon->config, evhttp_request_get_host(request))) {
+		reply_text(request, FORBIDDEN, PLAIN_TEXT,
+		           "The dashboard does not answer to this host name. Use the node's IP "
+		           "address, or add the name to http_hosts in its configuration.\n");
+	} else if (asset) {
+		evbuffer_add_reference(evhttp_request_get_output_buffer(request), asset->bytes,
+		                       asset->size, NULL, NULL);
+		reply(request, HTTP_OK, asset->type);
+	} else {
+		reply_snapshot(request, daemon, is_local);
+	}
 }
 
 static void resume(evutil_socket_t fd __rte_unused, short what __rte_unused, void *listener)
@@ -77,22 +161,21 @@ bool http_open(struct daemon *daemon, struct error *error)
 {
 	const struct config_listener *wanted = daemon->config->http;
 
+	watch_open(daemon);
 	if (!wanted)
 		return true;
 	int fd = socket_serve(&wanted->address, error);
 
 	if (fd < 0)
 		return daemon_blame(daemon, wanted->line, "http", error);
-	daemon->http = evhttp_new(daemon->events);
-	evhttp_set_allowed_methods(daemon->http, EVHTTP_REQ_GET | EVHTTP_REQ_HEAD);
-	evhttp_set_default_content_type(daemon->http, "text/plain; charset=utf-8");
-	evhttp_set_max_headers_size(daemon->http, LONGEST_HEADERS);
-	evhttp_set_max_body_size(daemon->http, 0);
-	evhttp_set_timeout(daemon->http, PATIENCE_S);
-	evhttp_set_cb(daemon->http, "/metrics", on_metrics, daemon);
-	evhttp_set_cb(daemon->http, "/healthz", on_health, daemon);
+	struct http *http = daemon->watch->http = heap_zeroed(sizeof(*http));
 
-	struct evhttp_bound_socket *bound = evhttp_accept_socket_with_handle(daemon->http, fd);
+	http->server = evhttp_new(daemon->events);
+	http->visitors = visitors_create(daemon->events, http->server);
+	evhttp_set_allowed_methods(http->server, EVHTTP_REQ_GET | EVHTTP_REQ_HEAD);
+	evhttp_set_gencb(http->server, on_request, daemon);
+
+	struct evhttp_bound_socket *bound = evhttp_accept_socket_with_handle(http->server, fd);
 
 	if (!bound)
 		return fail(error, "cannot serve HTTP");
@@ -102,6 +185,14 @@ bool http_open(struct daemon *daemon, struct error *error)
 
 void http_close(struct daemon *daemon)
 {
-	if (daemon->http)
-		evhttp_free(daemon->http);
+	struct http *http = daemon->watch ? daemon->watch->http : NULL;
+
+	watch_close(daemon);
+	if (!http)
+		return;
+	evhttp_free(http->server);
+	visitors_destroy(http->visitors);
+	for (size_t i = 0; i < RTE_DIM(http->snapshots); i++)
+		free(http->snapshots[i].text);
+	free(http);
 }

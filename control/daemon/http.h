@@ -1,4 +1,4 @@
-/* The read-only HTTP server: /healthz, and /metrics in Prometheus's text format. */
+/* The read-only HTTP server: /healthz, /metrics, and the dashboard with its /snapshot.json. */
 #pragma once
 
 #include "control/daemon/daemon.h"

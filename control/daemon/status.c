@@ -50,20 +50,39 @@ static json_t *popularity_json(const struct node *node)
 	                 "top_score", (double)scores->top);
 }
 
-static json_t *port_json(const struct port *port)
+const struct counter_text port_counter_texts[PORT_COUNTERS] = {
+	{"rx_frames", "Frames that a port received"},
+	{"tx_frames", "Frames that a port sent"},
+	{"rx_missed", "Frames that its device lost for want of room in a queue"},
+	{"rx_no_buffer", "Times that its driver found no free buffer"},
+	{"errors", "Frames that it received damaged, or failed to send"},
+};
+
+struct port_counts status_port_counts(const struct port *port)
 {
 	struct rte_eth_stats stats = {0};
+
+	rte_eth_stats_get(port->id, &stats);
+	return (struct port_counts){{stats.ipackets, stats.opackets, stats.imissed, stats.rx_nombuf,
+	                             stats.ierrors + stats.oerrors}};
+}
+
+static json_t *port_json(const struct port *port)
+{
+	const struct port_counts counts = status_port_counts(port);
 	struct address own = {.transport = TRANSPORT_ETHER};
 	char address[ADDRESS_TEXT_SIZE];
 
 	memcpy(own.mac, &port->mac, sizeof(own.mac));
-	rte_eth_stats_get(port->id, &stats);
-	return json_pack("{s:s, s:s, s:b, s:i, s:i, s:I, s:I, s:I, s:I, s:I}", "name", port->name,
-	                 "address", address_format(&own, address), "up", port->is_up, "mtu",
-	                 port->mtu, "queues", port->queues, "rx_frames", (json_int_t)stats.ipackets,
-	                 "tx_frames", (json_int_t)stats.opackets, "rx_missed",
-	                 (json_int_t)stats.imissed, "rx_no_buffer", (json_int_t)stats.rx_nombuf,
-	                 "errors", (json_int_t)stats.ierrors + (json_int_t)stats.oerrors);
+
+	json_t *object = json_pack("{s:s, s:s, s:b, s:i, s:i}", "name", port->name, "address",
+	                           address_format(&own, address), "up", port->is_up, "mtu",
+	                           port->mtu, "queues", port->queues);
+
+	for (size_t i = 0; i < PORT_COUNTERS; i++)
+		json_object_set_new(object, port_counter_texts[i].name,
+		                    json_integer((json_int_t)counts.each[i]));
+	return object;
 }
 
 static json_t *worker_json(const struct worker *worker)
@@ -116,6 +135,8 @@ json_t *status_json(struct daemon *daemon)
 		counters_json(totals.counts, 0, FIRST_DROP), "drops",
 		counters_json(totals.counts, FIRST_DROP, COUNTERS));
 
+	json_object_set_new(status, "max_pit_entries",
+	                    json_integer((json_int_t)daemon->config->sizes.pit_entries));
 	add_lists(daemon, status);
 	return status;
 }

@@ -1,0 +1,25 @@
+sources += files(
+  'busiest.c',
+  'exposition.c',
+  'metrics.c',
+  'red_zones.c',
+  'snapshot.c',
+  'trend.c',
+  'usage.c',
+  'visitors.c',
+  'watch.c',
+)
+sources += custom_target('assets.c', output: 'assets.c', capture: true,
+  command: [find_program('embed.py'), '@INPUT@'],
+  input: files(
+    'page/charts.js',
+    'page/dom.js',
+    'page/format.js',
+    'page/icon.svg',
+    'page/index.html',
+    'page/layout.js',
+    'page/main.js',
+    'page/map.js',
+    'page/panels.js',
+    'page/style.css',
+  ))
