@@ -85,3 +85,5 @@ foreach name : [
     link_with: support, dependencies: [lab, cmocka], override_options: quick,
     build_by_default: false), timeout: 300)
 endforeach
+
+subdir('fuzz')

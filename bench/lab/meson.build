@@ -19,18 +19,27 @@ ready_experiments = files(
   'experiments/thesis-6.yaml',
 )
 
+# What reads an experiment and draws its requests.
+experiment_sources = files(
+  'axis.c',
+  'contenders.c',
+  'csv.c',
+  'experiment.c',
+  'mandelbrot.c',
+  'ready.c',
+  'regions.c',
+  'site.c',
+  'trace.c',
+  'workload.c',
+  'workload_plan.c',
+) + custom_target('ready_experiments.c', input: ready_experiments, output: 'ready_experiments.c',
+  command: [find_program('experiments/embed.py'), '@INPUT@'], capture: true)
+
 lab = declare_dependency(
   link_with: static_library('lab', files(
-    'axis.c',
-    'contenders.c',
     'crew.c',
-    'csv.c',
-    'experiment.c',
     'list.c',
-    'mandelbrot.c',
     'outputs.c',
-    'ready.c',
-    'regions.c',
     'report/figures.c',
     'report/page.c',
     'report/picture.c',
@@ -41,14 +50,8 @@ lab = declare_dependency(
     'run.c',
     'shard.c',
     'sheet.c',
-    'site.c',
     'statistics.c',
     'tables.c',
-    'trace.c',
-    'workload.c',
-    'workload_plan.c',
-  ), map_sources, engine_sources,
-    custom_target('ready_experiments.c', input: ready_experiments, output: 'ready_experiments.c',
-      command: [find_program('experiments/embed.py'), '@INPUT@'], capture: true),
+  ), map_sources, engine_sources, experiment_sources,
     dependencies: bench, c_pch: '../../deploy/pch/intrinsics.h'),
   dependencies: bench)
