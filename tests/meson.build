@@ -86,4 +86,7 @@ foreach name : [
     build_by_default: false), timeout: 300)
 endforeach
 
+test('bench_readers', executable('bench_readers_test', 'bench/readers_test.c', 'bench/readings.c',
+  dependencies: [lab, lookup_bench, cmocka], override_options: quick, build_by_default: false))
+
 subdir('fuzz')

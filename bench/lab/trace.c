@@ -35,7 +35,7 @@ static const struct heading {
 	{"item", ITEM},       {"name", ITEM},     {"url", ITEM},      {"object", ITEM},
 	{"content", ITEM},    {"time", TIME},     {"time_s", TIME},   {"timestamp", TIME},
 	{"time_ms", TIME_MS}, {"router", ROUTER}, {"client", CLIENT}, {"consumer", CLIENT},
-	{"user", CLIENT},     {"size", SIZE},     {"bytes", SIZE},
+	{"user", CLIENT},     {"size", SIZE},     {"bytes", SIZE},    {"size_bytes", SIZE},
 };
 
 struct reader {
@@ -46,7 +46,25 @@ struct reader {
 	json_t *items, *places; /* From a name to its number. */
 };
 
-/* Returns how many roles the row names, or 0 if the item is not among them. */
+static bool has(const struct reader *reader, enum role role)
+{
+	return reader->columns[role] != ABSENT;
+}
+
+/* "Time (ms)" is time_ms. */
+static bool spells(const char *title, const char *word)
+{
+	static const char marks[] = " _-()[]";
+
+	for (;; title++, word++) {
+		title += strspn(title, marks);
+		word += strspn(word, marks);
+		if (!*word || tolower((uint8_t)*title) != *word)
+			return !*word && !*title;
+	}
+}
+
+/* Returns how many roles the row names. */
 static size_t match_header(struct reader *reader)
 {
 	const struct csv *csv = &reader->csv;
@@ -55,38 +73,60 @@ static size_t match_header(struct reader *reader)
 	for (size_t role = 0; role < ROLES; role++)
 		reader->columns[role] = ABSENT;
 	for (const struct heading *each = headings; each < headings + RTE_DIM(headings); each++) {
-		if (reader->columns[each->role] == ABSENT &&
-		    words_find(WORDS_OF(csv->fields, csv->count), each->word,
-		               &reader->columns[each->role])) {
-			reader->titles[each->role] = each->word;
-			found++;
+		for (size_t i = 0; i < csv->count && !has(reader, each->role); i++) {
+			if (spells(csv->fields[i], each->word)) {
+				reader->columns[each->role] = i;
+				reader->titles[each->role] = each->word;
+				found++;
+			}
 		}
 	}
 	reader->width = csv->count;
-	return reader->columns[ITEM] == ABSENT ? 0 : found;
+	return found;
+}
+
+/* A column whose heading is mistyped would be ignored like any other. */
+static bool check_spelling(const struct reader *reader, struct error *error)
+{
+	bool has_times = has(reader, TIME) || has(reader, TIME_MS);
+
+	for (const struct heading *each = headings; each < headings + RTE_DIM(headings); each++) {
+		if (each->role == TIME || each->role == TIME_MS ? has_times
+		                                                : has(reader, each->role))
+			continue;
+		for (size_t i = 0; i < reader->csv.count; i++)
+			if (!words_pass_over(WORDS_OF(each, 1), "column", reader->csv.fields[i],
+			                     error))
+				return false;
+	}
+	return true;
 }
 
 /* The header is the first line that names the item's column, and it shows the separator. */
 static bool find_header(struct reader *reader, const char *at, struct error *error)
 {
+	struct error slip;
+	unsigned slip_line = 0;
+
 	for (unsigned line = 1; *at && line <= MAX_LINES_ABOVE_HEADER + 1; line++) {
 		for (const char *separator = ",;\t|"; *separator; separator++) {
 			csv_free(&reader->csv);
 			reader->csv = (struct csv){at, line, .separator = *separator};
-			if (csv_next(&reader->csv, error) && match_header(reader))
-				return true;
+			if (!csv_next(&reader->csv, error) || match_header(reader) == 0)
+				continue;
+			if (has(reader, ITEM))
+				return check_spelling(reader, error);
+			if (!slip_line && !check_spelling(reader, &slip))
+				slip_line = line;
 		}
 		at = strchrnul(at, '\n');
 		at += *at == '\n';
 	}
-	reader->csv.line = 1;
+	reader->csv.line = slip_line ?: 1;
+	if (slip_line)
+		return fail(error, "%s", slip.text);
 	return fail(error, "no row names the columns; start with one such as time,item,client, in "
 	                   "which only item is required");
-}
-
-static bool has(const struct reader *reader, enum role role)
-{
-	return reader->columns[role] != ABSENT;
 }
 
 static bool field_of(const struct reader *reader, enum role role, const char **text,

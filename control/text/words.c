@@ -92,6 +92,27 @@ const char *words_nearest(struct words words, const char *text)
 	return nearest;
 }
 
+/* A short word with one letter replaced is often another word, as "site" is beside "size". */
+static bool is_plain_slip(const char *text, const char *word)
+{
+	size_t replaced = 0;
+
+	if (strlen(word) < 4 || slip(text, word) != 1)
+		return false;
+	for (size_t i = 0; text[i] && word[i]; i++)
+		replaced += !same(text[i], word[i]);
+	return strlen(text) != strlen(word) || replaced > 1 || strlen(word) > 5;
+}
+
+bool words_pass_over(struct words words, const char *what, const char *text, struct error *error)
+{
+	for (size_t i = 0; i < words.count; i++)
+		if (is_plain_slip(text, words_at(words, i)))
+			return fail(error, "unknown %s %s; did you mean %s? If not, rename it",
+			            what, QUOTE(text), QUOTE(words_at(words, i)));
+	return true;
+}
+
 void words_append(struct words words, struct error *error)
 {
 	for (size_t i = 0; i < words.count; i++) {

@@ -24,6 +24,12 @@ bool words_find(struct words words, const char *text, size_t *index);
 /* The word that `text` is most likely a slip for, or NULL if none is near. */
 const char *words_nearest(struct words words, const char *text);
 
+/*
+ * Where unknown words are passed over, only one that can hardly be a word of its own is refused:
+ * `unknown column "x"; did you mean "y"?`. Returns false if it is one slip from any of `words`.
+ */
+bool words_pass_over(struct words words, const char *what, const char *text, struct error *error);
+
 /* Appends "a, b or c" to the message. Of many words, it gives the first and a count of the rest. */
 void words_append(struct words words, struct error *error);
 

@@ -150,6 +150,7 @@ static void an_edge_list_reads_however_it_is_saved(void **state __rte_unused)
 		"\ufeffFrom,To,Delay (ms)\r\n\"a\", \"b\",1.5\r\n,,\r\nb,c,\r\n",
 		"sep=;\nLinks of 2024;;\nSource;Target;Latency\na;b;1,5\nb;c;1\n",
 		"Mbps,delay_us,dst,src\n100,1500,a,b\n100,1000,b,c\n",
+		"from,to,Latency (microseconds),relay\na,b,1500,x\nb,c,1000,y\n",
 		"one other delay\na b 9\nb a 1.5\nb b 3\nb c 1\n",
 	};
 
@@ -294,6 +295,7 @@ static void a_malformed_map_names_file_line_and_cause(void **state __rte_unused)
 		{"m.conf", "[nodes]\na:\nb:\n[links]\na:b delay=5\n", "m.conf:5: expected a delay"},
 		{"m.conf", "[nodes]\na:\n[link]\n", "did you mean \"[links]\"?"},
 		{"m.csv", "a,b,fast\n", "m.csv:1: expected a delay such as 10ms, not \"fast\""},
+		{"m.csv", "form,to\na,b\n", "m.csv:1: unknown column \"form\"; did you mean \"from\"?"},
 		{"m.csv", "a;b;1,500\n", "m.csv:1: delay:"},
 		{"m.csv", "a,b\nc\n", "m.csv:2: expected two routers"},
 		{"m.csv", "a,b\x1b[m\n", "\"b\\x1b[m\" has a character that cannot be seen"},

@@ -54,6 +54,7 @@ static void trace_reads_alike_however_it_was_saved(void **state __rte_unused)
 	         "5;\"x;\"\"1\";a\n5,25;y;h\n7;\"x;\"\"1\";b\n"),
 		("sep=\t\ntime_ms\titem\trouter\tnote\n"
 	         "5000\tx\ta\n5250\ty\th\t\"a\nb\"\n7000\tx\tb\t\n"),
+		"Time (ms),Item,Router,Site\n5000,x,a\n5250,y,h\n7000,x,b\n",
 		"time,item,router\n7,x,b\n# joined\ntime,item,router\n5,x,a\n5.25,y,h\n",
 		("timestamp,item,router\n2025-02-28 23:59:59,x,a\n2025-02-28T23:59:59.25Z,y,h\n"
 	         "2025-03-01T01:00:01+01:00,x,b\n"),
@@ -85,6 +86,7 @@ static void fault_is_named_with_its_line(void **state __rte_unused)
 	static const char *const cases[][2] = {
 		{"", ":1: no row names the columns"},
 		{"1,x\n2,y\n", ":1: no row names the columns"},
+		{"Log\ntime,itme\n1,x\n", ":2: unknown column \"itme\"; did you mean \"item\"?"},
 		{"item\n", ":1: the trace has no requests"},
 		{"time,item\n1,\"x\ny\"\n2\n", ":4: the row has no item"},
 		{"time,item\n1,x\nsoon,y\n", ":3: time: "},

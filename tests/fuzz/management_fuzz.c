@@ -5,6 +5,8 @@
 #include "tests/support/rig.h"
 
 #define MAX_STEPS 32
+/* The senders' faces are numbered from here. One before has the management face's slot. */
+#define FIRST_FACE (FACE_FIRST_ORDINARY + 2)
 
 enum sender {
 	OPERATOR,
@@ -16,7 +18,7 @@ enum sender {
 /* A sender is added to the last two. */
 enum step {
 	STEP_WAIT = 1, /* Its byte is the logarithm of the milliseconds. */
-	STEP_TOGGLE,   /* Its byte is a face, from the first ordinary one, to go up or down. */
+	STEP_TOGGLE,   /* Its byte is a face, from FIRST_FACE, to go up or down. */
 	STEP_ASK = 8,  /* Its value is the components that follow /localhost/nfd. */
 	STEP_FRAME = STEP_ASK + SENDERS,
 	STEPS = STEP_FRAME + SENDERS
@@ -97,7 +99,7 @@ static void send_step(struct rig *rig, const struct tlv *step, uint32_t nonce)
 	uint64_t before = privileged_state(rig->node);
 	size_t routes = rig->node->forwarder.fib.count;
 
-	rig_send(rig, FACE_FIRST_ORDINARY + sender,
+	rig_send(rig, FIRST_FACE + sender,
 	         step->type % STEPS < STEP_FRAME ? interest_for(step, nonce)
 	                                         : wire_copy(step->value, step->length));
 	assert_true(sender == OPERATOR || privileged_state(rig->node) == before);
@@ -108,8 +110,7 @@ static void check_replies(struct rig *rig)
 {
 	for (const struct sent *sent; (sent = rig_read(rig, 0));) {
 		assert_in_range(sent->kind, PACKET_INTEREST, PACKET_PIECE);
-		assert_true(sent->face < FACE_FIRST_ORDINARY + STRANGER ||
-		            sent->kind == PACKET_PIECE ||
+		assert_true(sent->face < FIRST_FACE + STRANGER || sent->kind == PACKET_PIECE ||
 		            name_scope(&sent->packet.name) != SCOPE_LOCALHOST);
 	}
 }
@@ -122,7 +123,7 @@ static void jump(struct rig *rig, uint64_t ms)
 
 static void play(struct rig *rig, const struct tlv *step, uint32_t nonce)
 {
-	struct face_record *record = rig_record(rig, FACE_FIRST_ORDINARY + byte_of(step, 0));
+	struct face_record *record = rig_record(rig, FIRST_FACE + byte_of(step, 0));
 
 	if (step->type % STEPS >= STEP_ASK)
 		send_step(rig, step, nonce);
@@ -146,10 +147,12 @@ void fuzz_one(struct name input)
 	struct tlv step;
 
 	rig->node->driver.open_link = open_link;
+	rig->node->faces.last_id = FIRST_FACE - 1;
 	rig_add_face(rig, &(struct face_plan){.face.local = true, .privileged = true});
 	RIG_FACE(rig, .local = true);
-	rig_route(rig, "/far", rig_add_face(rig, &(struct face_plan){.link_mtu = FRAME_MAX_SIZE}),
-	          0);
+	assert_int_equal(rig_add_face(rig, &(struct face_plan){.link_mtu = FRAME_MAX_SIZE}),
+	                 FIRST_FACE + STRANGER);
+	rig_route(rig, "/far", FIRST_FACE + STRANGER, 0);
 	for (uint32_t i = 0; i < MAX_STEPS && take_step(&input, &step); i++)
 		play(rig, &step, i);
 	jump(rig, 2 * INTEREST_MAX_LIFETIME_MS);
@@ -162,8 +165,7 @@ void fuzz_one(struct name input)
 static void put_command(struct tlv_writer *seed, enum sender sender, const char *verb,
                         unsigned present, const char *uri)
 {
-	static const uint64_t numbers[PARAMETERS] = {[PARAMETER_FACE_ID] =
-	                                                     FACE_FIRST_ORDINARY + STRANGER,
+	static const uint64_t numbers[PARAMETERS] = {[PARAMETER_FACE_ID] = FIRST_FACE + STRANGER,
 	                                             [PARAMETER_FLAGS] = 1,
 	                                             [PARAMETER_EXPIRATION_PERIOD] = 500,
 	                                             [PARAMETER_MTU] = 1000,

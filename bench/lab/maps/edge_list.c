@@ -120,12 +120,44 @@ static bool read_titles(char *row, struct layout *layout)
 	return true;
 }
 
+/* A mistyped title would cost the links their delays, or would itself be read as a link. */
+static bool check_spelling(char *row, const struct layout *layout, struct error *error)
+{
+	static const char *const delays[] = {"delay", "latency", "weight"};
+	char *cells[MAX_COLUMNS];
+	struct error ignored;
+	size_t count;
+	size_t index;
+
+	if (!cells_split(row, layout->separator, cells, MAX_COLUMNS, &count, &ignored))
+		return true;
+	for (size_t i = 0; layout->title_line && layout->delay == NO_COLUMN && i < count; i++)
+		if (!words_pass_over(WORDS(delays), "column", strsep(&cells[i], "_ ("), error))
+			return false;
+	/* Routers may well be called node1 and node3, so only the first two titles count. */
+	for (unsigned end = 0; !layout->title_line && count >= 2 && end < 2; end++)
+		if (words_find(WORDS_OF(end_titles[!end], 2), cells[!end], &index) &&
+		    !words_pass_over(WORDS_OF(&end_titles[end][index], 1), "column", cells[end],
+		                     error))
+			return false;
+	return true;
+}
+
+static size_t count_cells(const char *row, char separator)
+{
+	size_t count = 1;
+
+	for (; *row; row++)
+		count += *row == separator;
+	return count;
+}
+
 static struct layout find_layout(const char *text)
 {
 	struct layout layout = {.ends = {0, 1}, .delay = 2, .width = 3, .unit_us = US_PER_MS};
 	char *copy = heap_text(text);
 	struct lines lines = lines_of(copy);
-	char above[MAX_CAPTION_LINES + 2] = "";
+	size_t widest[UINT8_MAX + 1] = {0}; /* Of the lines above, by their separator. */
 
 	for (unsigned i = 0; i <= MAX_CAPTION_LINES && rows_next(&lines); i++) {
 		char *row = lines.text;
@@ -136,16 +168,19 @@ static struct layout find_layout(const char *text)
 		while (size > 0 && strchr(",;", row[size - 1]))
 			row[--size] = '\0';
 		char separator = find_separator(row);
+		size_t width = count_cells(row, separator);
+		size_t *above = &widest[(uint8_t)separator];
 
 		if (i == 0)
 			layout.separator = separator;
-		/* A line that is split as the titles are is a link, and no caption. */
-		if (read_titles(row, &titled) && !strchr(above, separator)) {
+		/* A line that is split as the titles are, as often, is a link and no caption. */
+		if (read_titles(row, &titled) &&
+		    (*above == 0 || (*above < titled.width && titled.delay != NO_COLUMN))) {
 			layout = titled;
 			layout.title_line = lines.number;
 			break;
 		}
-		above[i] = separator;
+		*above = RTE_MAX(*above, width);
 	}
 	free(copy);
 	return layout;
@@ -188,6 +223,14 @@ bool edge_list_read(struct map *map, char *text, unsigned *line, struct error *e
 
 	for (struct lines lines = lines_of(text); rows_next(&lines);) {
 		*line = lines.number;
+		if (layout.title_line ? *line == layout.title_line : map->router_count == 0) {
+			char *copy = heap_text(lines.text);
+			bool is_spelt = check_spelling(copy, &layout, error);
+
+			free(copy);
+			if (!is_spelt)
+				return false;
+		}
 		if (*line > layout.title_line && !read_row(map, &layout, &lines, error))
 			return false;
 	}

@@ -45,6 +45,7 @@ static bool read_node(struct map *map, char *text, unsigned line, struct error *
 
 static bool read_link(struct map *map, char *text, unsigned line, struct error *error)
 {
+	static const char *const delay[] = {"delay"};
 	struct map_link link = {.delay_us = NO_DELAY, .line = line};
 	char *rest;
 
@@ -62,8 +63,11 @@ static bool read_link(struct map *map, char *text, unsigned line, struct error *
 		if (!strchr(word, '=') && strcmp(word, "_") != 0)
 			return fail(error, "expected a setting such as delay=10ms, not %s",
 			            QUOTE(word));
-		if (strncasecmp(word, "delay=", 6) == 0 &&
-		    !delay_parse(word + 6, 0, &link.delay_us, error))
+		const char *key = strsep(&word, "=");
+
+		if (strcasecmp(key, delay[0]) == 0
+		            ? !delay_parse(word, 0, &link.delay_us, error)
+		            : !words_pass_over(WORDS(delay), "setting", key, error))
 			return false;
 	}
 	return map_add_link(map, link, error);

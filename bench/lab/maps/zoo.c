@@ -18,7 +18,10 @@ struct attribute {
 
 struct zoo {
 	igraph_t graph;
+	char *text;
 	struct outline outline;
+	struct error slip; /* An attribute that seems mistyped, if `slip_line` is not 0. */
+	unsigned slip_line;
 	struct attribute label, id, latitude, longitude, delay;
 	struct place places[MAP_MAX_ROUTERS];
 	unsigned namesakes[MAP_MAX_ROUTERS]; /* Later routers with this one's label. */
@@ -95,10 +98,20 @@ static void explain_failure(char *text, bool is_gml, unsigned *line, struct erro
 	error_format(error, "not valid %s: %s", is_gml ? "GML" : "GraphML", QUOTE_PATH(cause.text));
 }
 
+/* Where a word is first found, or else the last line. */
+static unsigned line_of(char *text, const char *word)
+{
+	const char *found = strstr(text, word);
+
+	return text_line_at(&(struct text){text, strlen(text)},
+	                    found ? (size_t)(found - text) : SIZE_MAX);
+}
+
 /* The first attribute that has one of the names, in any letter case. */
-static struct attribute find_attribute(const igraph_t *graph, bool is_of_edges, struct words wanted)
+static struct attribute find_attribute(struct zoo *zoo, bool is_of_edges, struct words wanted)
 {
 	struct attribute found = {.is_of_edges = is_of_edges};
+	const igraph_t *graph = &zoo->graph;
 	igraph_vector_int_t types;
 	igraph_strvector_t names;
 	size_t index;
@@ -117,13 +130,20 @@ static struct attribute find_attribute(const igraph_t *graph, bool is_of_edges, 
 		    VECTOR(types)[i] != IGRAPH_ATTRIBUTE_BOOLEAN)
 			found.name = heap_text(name);
 	}
+	for (igraph_integer_t i = 0;
+	     i < igraph_strvector_size(&names) && !found.name && !zoo->slip_line; i++) {
+		const char *name = igraph_strvector_get(&names, i);
+
+		if (!words_pass_over(wanted, "attribute", name, &zoo->slip))
+			zoo->slip_line = line_of(zoo->text, name);
+	}
 	igraph_vector_int_destroy(&types);
 	igraph_strvector_destroy(&names);
 	return found;
 }
 
-#define FIND_ATTRIBUTE(graph, is_of_edges, ...) \
-	find_attribute(graph, is_of_edges, WORDS(((const char *[]){__VA_ARGS__})))
+#define FIND_ATTRIBUTE(zoo, is_of_edges, ...) \
+	find_attribute(zoo, is_of_edges, WORDS(((const char *[]){__VA_ARGS__})))
 
 /* On the heap, with single spaces between its words. Empty if the item has none. */
 static char *attribute_text(const igraph_t *graph, struct attribute attribute, unsigned item)
@@ -228,11 +248,14 @@ static bool read_graph(struct map *map, struct zoo *zoo, unsigned *line, struct 
 	*line = 0;
 	if (nodes < zoo->outline.node_count || edges != zoo->outline.edge_count)
 		return fail(error, "the file holds more than one graph");
-	zoo->label = FIND_ATTRIBUTE(graph, false, "label", "name");
-	zoo->id = FIND_ATTRIBUTE(graph, false, "id");
-	zoo->latitude = FIND_ATTRIBUTE(graph, false, "latitude", "lat");
-	zoo->longitude = FIND_ATTRIBUTE(graph, false, "longitude", "lon", "lng");
-	zoo->delay = FIND_ATTRIBUTE(graph, true, "delay", "delay_ms", "latency", "latency_ms");
+	zoo->label = FIND_ATTRIBUTE(zoo, false, "label", "name");
+	zoo->id = FIND_ATTRIBUTE(zoo, false, "id");
+	zoo->latitude = FIND_ATTRIBUTE(zoo, false, "latitude", "lat");
+	zoo->longitude = FIND_ATTRIBUTE(zoo, false, "longitude", "lon", "lng");
+	zoo->delay = FIND_ATTRIBUTE(zoo, true, "delay", "delay_ms", "latency", "latency_ms");
+	*line = zoo->slip_line;
+	if (zoo->slip_line)
+		return fail(error, "%s", zoo->slip.text);
 	for (unsigned node = 0; node < zoo->outline.node_count; node++) {
 		*line = zoo->outline.node_lines[node];
 		if (!read_node(map, zoo, node, error))
@@ -247,20 +270,20 @@ static bool read_graph(struct map *map, struct zoo *zoo, unsigned *line, struct 
 	return true;
 }
 
-static bool parse_and_read(struct map *map, struct zoo *zoo, char *text, bool is_gml,
-                           unsigned *line, struct error *error)
+static bool parse_and_read(struct map *map, struct zoo *zoo, bool is_gml, unsigned *line,
+                           struct error *error)
 {
 	/* All three are the whole process's. */
 	igraph_attribute_table_t *attributes = igraph_set_attribute_table(&igraph_cattribute_table);
 	igraph_error_handler_t *errors = igraph_set_error_handler(keep_first_complaint);
 	igraph_warning_handler_t *warnings = igraph_set_warning_handler(heed_lost_text);
-	bool valid = parse(&zoo->graph, text, strlen(text), is_gml);
+	bool valid = parse(&zoo->graph, zoo->text, strlen(zoo->text), is_gml);
 
 	if (valid) {
 		valid = read_graph(map, zoo, line, error);
 		igraph_destroy(&zoo->graph);
 	} else {
-		explain_failure(text, is_gml, line, error);
+		explain_failure(zoo->text, is_gml, line, error);
 	}
 	igraph_set_warning_handler(warnings);
 	igraph_set_error_handler(errors);
@@ -271,8 +294,11 @@ static bool parse_and_read(struct map *map, struct zoo *zoo, char *text, bool is
 static bool zoo_read(struct map *map, char *text, bool is_gml, unsigned *line, struct error *error)
 {
 	struct zoo *zoo = heap_zeroed(sizeof(*zoo));
+
+	zoo->text = text;
+
 	bool valid = (is_gml ? outline_gml : outline_graphml)(&zoo->outline, text, line, error) &&
-	             parse_and_read(map, zoo, text, is_gml, line, error);
+	             parse_and_read(map, zoo, is_gml, line, error);
 
 	free(zoo->label.name);
 	free(zoo->id.name);
