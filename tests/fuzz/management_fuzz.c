@@ -8,7 +8,7 @@
 /* The senders' faces are numbered from here. One before has the management face's slot. */
 #define FIRST_FACE (FACE_FIRST_ORDINARY + 2)
 
-enum sender {
+enum party {
 	OPERATOR,
 	USER,
 	STRANGER,
@@ -95,7 +95,7 @@ static uint64_t privileged_state(const struct node *node)
 
 static void send_step(struct rig *rig, const struct tlv *step, uint32_t nonce)
 {
-	enum sender sender = step->type % SENDERS;
+	enum party sender = step->type % SENDERS;
 	uint64_t before = privileged_state(rig->node);
 	size_t routes = rig->node->forwarder.fib.count;
 
@@ -162,7 +162,7 @@ void fuzz_one(struct name input)
 	assert_int_equal(test_buffers_in_use(), 0);
 }
 
-static void put_command(struct tlv_writer *seed, enum sender sender, const char *verb,
+static void put_command(struct tlv_writer *seed, enum party sender, const char *verb,
                         unsigned present, const char *uri)
 {
 	static const uint64_t numbers[PARAMETERS] = {[PARAMETER_FACE_ID] = FIRST_FACE + STRANGER,
