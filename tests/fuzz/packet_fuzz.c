@@ -9,29 +9,20 @@
 
 static const struct hash_key key = {UINT64_C(0x243f6a8885a308d3), UINT64_C(0x13198a2e03707344)};
 
-/* The hashes follow from the name's bytes alone, wherever they lie and whatever comes after. */
+/* The hash follows from the key's bytes alone, wherever they lie and whatever comes after. */
 static void check_name(const struct hashed_name *parsed)
 {
 	const struct name name = hashed_name_view(parsed);
-	unsigned key_depth = name_depth(hashed_name_key(parsed));
+	uint8_t *copy = copy_with_slack(hashed_name_key(parsed), 0xff);
+	struct hashed_name alone;
 
 	assert_true(name_is_valid(name));
 	assert_int_equal(parsed->depth, name_depth(name));
 	assert_uri_reads_back(name);
-	for (unsigned depth = 0; depth <= key_depth; depth++) {
-		if (depth > NAME_MAX_PREFIX_DEPTH && depth < key_depth)
-			continue;
-		struct name prefix = name_prefix(name, depth);
-		uint8_t *copy = copy_with_slack(prefix, 0xff);
-		struct hashed_name alone;
-
-		assert_true(name_hash(&key, (struct name){copy, prefix.size}, &alone));
-		if (depth <= NAME_MAX_PREFIX_DEPTH)
-			assert_int_equal(alone.prefix_hash[depth], parsed->prefix_hash[depth]);
-		if (depth == key_depth && !hashed_name_has_digest(&alone))
-			assert_int_equal(alone.key_hash, parsed->key_hash);
-		free(copy);
-	}
+	assert_true(name_hash(&key, (struct name){copy, parsed->key_size}, &alone));
+	assert_int_equal(alone.depth, parsed->depth - hashed_name_has_digest(parsed));
+	assert_true(hashed_name_has_digest(&alone) || alone.key_hash == parsed->key_hash);
+	free(copy);
 }
 
 static uint64_t number_or(const struct tlv *element, uint64_t most, uint64_t otherwise)
