@@ -138,4 +138,6 @@ sources += files(
   'tools/uplink.c',
 )
 subdir('network')
+# The fuzzers choose among these by folder, so none may be generated.
+plain_sources = sources
 subdir('watch')

@@ -36,7 +36,7 @@ fuzzed = [map_sources, engine_sources, experiment_sources, files(
   '../support/sandbox.c',
   '../support/sandbox_checks.c',
 )]
-foreach file : sources
+foreach file : plain_sources
   folder = fs.parent(file)
   if not folder.startswith('control') or fs.name(folder) in [
     'config', 'network', 'nfd', 'node', 'peers', 'plan', 'text']
