@@ -121,3 +121,18 @@ def test_map_keeps_every_node_apart_and_inside(start, scratch, visit, site, coun
     assert len(centres) == count and "n0" in page.texts("#network text")
     assert all(0 < x < width and 0 < y < height for x, y in centres)
     assert all(math.dist(*pair) >= 6 for pair in itertools.combinations(centres, 2))
+
+
+def test_paused_page_keeps_its_figures_and_reads_out_the_moment_pointed_at(start, visit, site):
+    larder = start(http=site.address)
+    page = visit()
+    page.evaluate("document.querySelector('#pause').click()")
+    larder.connect().ask("/nowhere")
+    site.snapshot(lambda snapshot: len(snapshot["history"]["hit_ratio"]) > 2)
+    assert page.texts("#state") == ["Paused"] and page.texts("#drops td") == []
+    x, y = page.evaluate("(({x, y, width}) => [x + width / 2, y + 30])"
+                         "(document.querySelector('#hit_ratio svg').getBoundingClientRect())")
+    page.call("Input.dispatchMouseEvent", type="mouseMoved", x=x, y=y)
+    page.wait_for_text("#drops_per_s text", "30 s ago")
+    page.evaluate("document.querySelector('#pause').click()")
+    page.wait_for_text("#drops td", "no_route")
