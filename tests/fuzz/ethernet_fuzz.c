@@ -259,8 +259,8 @@ void fuzz_seeds(void)
 	tlv_write(&seed, ANY | IS_CHAINED, ndn, sizeof(ndn));
 	sow(&seed);
 	/* More unfinished datagrams than there are places. */
-	for (unsigned id = 0; id <= IP_FRAGMENTS_PLACES; id++)
-		put_ip(&seed, 0,
+	for (unsigned id = 0; id <= IP_FRAGMENTS_PLACES + 1; id++)
+		put_ip(&seed, id % 3 == 0,
 		       (struct ip_packet){.protocol = IPPROTO_UDP,
 		                          .more = true,
 		                          .id = id,

@@ -3,16 +3,21 @@
 #define DEEP "/o3/1/2/3/4/5/6/7/8/9/a/b/c/d/e/f/g/h/i/j/k/l/m/n/o/p/q/r/s/t/u/v/w"
 #define DIGEST "0123456789abcdef0123456789abcdef0123456789abcdef0123456789abcdef"
 
-static struct wire piece_of(struct wire packet, uint16_t index)
+struct wire piece_of(struct wire frame, uint16_t index, uint64_t first_sequence)
 {
-	const struct lp_fields fields = {.congestion_mark = index == 0};
-	size_t half = packet.size / 2;
-	size_t size = index == 0 ? half : packet.size - half;
+	const struct lp_piece place = {first_sequence + index, index, 2};
 	struct wire piece = {0};
+	struct packet whole;
+
+	packet_parse(&(struct hash_key){0}, frame.bytes, frame.size, &whole);
+
+	size_t half = whole.link.payload_size / 2;
+	size_t size = index == 0 ? half : whole.link.payload_size - half;
 
 	piece.size =
-		lp_put_header(piece.bytes, &fields, &(struct lp_piece){7 + index, index, 2}, size);
-	memcpy(piece.bytes + piece.size, packet.bytes + index * half, size);
+		lp_put_header(piece.bytes, index == 0 ? &whole.link.fields : &(struct lp_fields){0},
+	                      &place, size);
+	memcpy(piece.bytes + piece.size, whole.link.payload + index * half, size);
 	piece.size += size;
 	return piece;
 }
@@ -51,7 +56,7 @@ bool sample_frame(size_t index, struct wire *frame)
 	                 .hop_limit = 2, .hint = "/o3/hint"),
 		INTEREST("/o3/a", .digest_of = &data),
 		INTEREST("/o3/a-component-of-several-words/params-sha256=" DIGEST),
-		INTEREST(DEEP, .selectors = CAN_BE_PREFIX),
+		INTEREST(DEEP "/" DIGEST DIGEST DIGEST, .selectors = CAN_BE_PREFIX),
 		BYTES("\x05\x06\x07\x04\x08\x02o3"),
 		BYTES("\x64\x00"),
 		last_segment(),
@@ -61,8 +66,7 @@ bool sample_frame(size_t index, struct wire *frame)
 	               .next_hop_face = 256),
 		LINKED(data, .no_cache = true, .incoming_face = 1, .congestion_mark = 1),
 		with_notes(interest),
-		piece_of(interest, 1),
-		piece_of(interest, 0),
+		piece_of(interest, 1, 7),
 	};
 
 	if (index < RTE_DIM(frames))

@@ -4,5 +4,8 @@
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/packets.h"
 
-/* Returns false past the last. The last two are the pieces of one packet. */
+/* Piece 0 or 1 of a packet, with its header fields on the first. */
+struct wire piece_of(struct wire frame, uint16_t index, uint64_t first_sequence);
+
+/* Returns false past the last. */
 bool sample_frame(size_t index, struct wire *frame);

@@ -92,6 +92,32 @@ static void sow_scheme(size_t scheme)
 	sow(&seed);
 }
 
+static void put_wire(struct tlv_writer *seed, unsigned end, struct wire frame)
+{
+	tlv_write(seed, STEP_OWN + end, frame.bytes, frame.size);
+}
+
+/* Router 0 has asked its neighbour for the name, and gets the frame whole and then in pieces. */
+static void sow_frame(size_t index, struct wire frame)
+{
+	enum {
+		FROM_NEIGHBOUR,
+		FROM_CONSUMER
+	};
+	struct tlv_writer seed = {0};
+
+	PUT_STEP(&seed, STEP_PLAN, index % 2, index, index / 2, 1);
+	put_wire(&seed, FROM_CONSUMER, INTEREST("/o3/a", .nonce = 1));
+	put_wire(&seed, FROM_NEIGHBOUR, frame);
+	if (frame.size > 2 && frame.size < KIB) {
+		put_wire(&seed, FROM_NEIGHBOUR, piece_of(frame, 1, 0));
+		put_wire(&seed, FROM_NEIGHBOUR, piece_of(frame, 0, 0));
+		PUT_STEP(&seed, STEP_WAIT, 50);
+		put_wire(&seed, FROM_CONSUMER, frame);
+	}
+	sow(&seed);
+}
+
 void fuzz_seeds(void)
 {
 	struct tlv_writer seed = {0};
@@ -99,15 +125,16 @@ void fuzz_seeds(void)
 
 	for (size_t scheme = 0; schemes[scheme]; scheme++)
 		sow_scheme(scheme);
-	for (size_t i = 0; sample_frame(i, &frame); i++) {
-		const struct wire asked = INTEREST("/o3/a", .nonce = 9);
-
-		PUT_STEP(&seed, STEP_PLAN, 1, i, i, 1);
-		tlv_write(&seed, STEP_OWN + 1, asked.bytes, asked.size);
-		tlv_write(&seed, STEP_OWN + 2, asked.bytes, asked.size);
-		for (size_t each = i; each < i + 2 && sample_frame(each, &frame); each++)
-			tlv_write(&seed, STEP_OWN + (frame.size > KIB ? 3 : i % 4), frame.bytes,
-			          frame.size);
-		sow(&seed);
-	}
+	for (size_t i = 0; sample_frame(i, &frame); i++)
+		sow_frame(i, frame);
+	/* More unfinished packets than there are places. */
+	PUT_STEP(&seed, STEP_PLAN, 0);
+	for (unsigned i = 0; i < 40; i++)
+		put_wire(&seed, i % 3 == 0, piece_of(INTEREST("/o3"), 1, i));
+	sow(&seed);
+	/* Pieces that come to more than a packet. */
+	PUT_STEP(&seed, STEP_PLAN, 0);
+	for (unsigned i = 0; i < 2; i++)
+		put_wire(&seed, 0, piece_of(DATA("/o3", .size = PACKET_MAX_SIZE + 2), i, 0));
+	sow(&seed);
 }

@@ -73,6 +73,20 @@ static void put_message(struct tlv_writer *seed, unsigned type, uint8_t topic, s
 	tlv_wrap(seed, start, STEP_OWN + type);
 }
 
+/* A planner waits for thousands of requests. Router 0 has had 3,000, for two runs of router 3's. */
+static void put_demand(struct tlv_writer *seed)
+{
+	static const uint8_t report[] = "\1\0\4\xfd\x0b\xb8\1"
+					"key1\7\xfd\x07\xd0\1"
+					"key2\7\xfd\x03\xe8\2";
+	const struct name body = {report, sizeof(report) - 1};
+
+	put_message(seed, 1 * LINE_ROUTERS + 2, TOPIC_MERGED_DEMAND, body);
+	put_message(seed, 2 * LINE_ROUTERS + 1, TOPIC_MERGED_DEMAND, body);
+	PUT_STEP(seed, STEP_WAIT, 250);
+	put_message(seed, 0 * LINE_ROUTERS + 1, TOPIC_PLAN_VERSION, (struct name){report, 6});
+}
+
 /* One seed for each topic that the scheme's routers use, with their first message of it. */
 static void sow_scheme(size_t scheme, uint32_t *topics_seen)
 {
@@ -80,6 +94,7 @@ static void sow_scheme(size_t scheme, uint32_t *topics_seen)
 	uint32_t topics = *topics_seen & 1U << TOPIC_HEARTBEAT;
 
 	line_put_start(&seed, scheme);
+	put_demand(&seed);
 	for (unsigned i = 0; i < 6; i++) {
 		PUT_STEP(&seed, STEP_ASK, i, 0, 15);
 		PUT_STEP(&seed, STEP_WAIT, 250);
@@ -100,6 +115,8 @@ static void sow_scheme(size_t scheme, uint32_t *topics_seen)
 			continue;
 		topics |= 1U << topic;
 		line_put_start(&seed, scheme);
+		if (topic >= TOPIC_DEMAND)
+			put_demand(&seed);
 		put_message(&seed, envelope->from * LINE_ROUTERS + envelope->to, topic, body);
 		if (!(*topics_seen >> topic & 1))
 			put_message(&seed,
