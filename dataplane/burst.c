@@ -143,6 +143,7 @@ static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, uns
 	for (unsigned i = 0; i < count; i++) {
 		job->frame = frames[i];
 		job->is_hit = false;
+		job->route.ref = 0;
 		if (receive(worker, job) && steer(worker, job))
 			wish_by_hash(worker, job++, &wishes);
 	}
@@ -231,7 +232,6 @@ static void probe_names(struct worker *worker, struct burst *burst)
 	unsigned interests = 0;
 
 	for (struct job *job = worker->jobs; job < worker->jobs + burst->count; job++) {
-		job->route.ref = 0;
 		job->is_sole = true;
 		if (unlikely(!name_table_peek(&names, job->packet.name.key_hash, &job->found)))
 			job->found = probe_crowded(worker, job);
@@ -369,7 +369,6 @@ void worker_receive(struct worker *worker, struct rte_mbuf **frames, unsigned co
 		time_stage(worker, COUNT_FOLLOW_CYCLES, &since);
 	} else if (burst.count == 1 && worker->jobs->kind == PACKET_INTEREST) {
 		/* A packet on its own has no other work to hide its memory reads behind. */
-		worker->jobs->route.ref = 0;
 		sample_interests(worker, 1, 1);
 	}
 	act_stage(worker, &burst);

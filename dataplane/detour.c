@@ -110,13 +110,15 @@ void detour_end(struct worker *worker, struct pit_entry *entry)
 }
 
 /* `visit` has what the node said, if anything. */
-static void come_back(struct worker *worker, struct pit_entry *entry, struct visit *visit)
+static void come_back(struct worker *worker, struct pit_entry *entry, struct visit *visit,
+                      struct fib_guess route)
 {
 	const struct view *view = worker->station.view;
 	struct kept kept;
 
 	detour_end(worker, entry);
 	kept_parse(worker, entry, &kept);
+	kept.route = route;
 
 	struct outgoing outgoing = {
 		NULL, COUNT_OUT_INTERESTS, kept.wire, entry->interest_size, {0}};
@@ -151,7 +153,7 @@ void detour_on_refusal(struct worker *worker, struct job *job)
 	struct visit visit =
 		hooks_visit(worker, job, hashed_name_key(&nack->name), nack->name.key_hash);
 
-	come_back(worker, entry, &visit);
+	come_back(worker, entry, &visit, job->route);
 	rte_pktmbuf_free(job->frame);
 }
 
@@ -166,5 +168,5 @@ void detour_time_out(struct worker *worker, struct pit_entry *entry)
 	visit.key = hooks_key(worker, key, visit.hash);
 	worker_count(worker, COUNT_DETOUR_TIMEOUTS, 1);
 	hooks_clear_act(worker);
-	come_back(worker, entry, &visit);
+	come_back(worker, entry, &visit, (struct fib_guess){0});
 }

@@ -8,6 +8,7 @@ void kept_parse(struct worker *worker, struct pit_entry *entry, struct kept *kep
 {
 	kept->entry = entry;
 	kept->fields = (struct lp_fields){0};
+	kept->route = (struct fib_guess){0};
 	kept->wire = pit_interest_wire(&worker->pit, entry);
 	packet_parse(&worker->forwarder->key, kept->wire, entry->interest_size, &kept->interest);
 }
@@ -36,8 +37,8 @@ bool kept_try_next_hop(struct worker *worker, struct kept *kept)
 	     in = pit_next_in(&worker->pit, in)) {
 		bool is_far = in->face >= FACE_FIRST_FAR;
 		const struct face *face = waiting_face(worker, in);
-		const struct request request = {
-			&kept->interest, is_far ? &far_downstream : face, kept->entry, {0}};
+		const struct request request = {&kept->interest, is_far ? &far_downstream : face,
+		                                kept->entry, kept->route};
 
 		kept->fields.incoming_face = is_far ? 0 : in->face;
 		if (face && send_to(worker, kept, strategy_untried(worker, &request),

@@ -7,6 +7,7 @@ struct kept {
 	struct pit_entry *entry;
 	uint8_t *wire;
 	struct packet interest;
+	struct fib_guess route;  /* It starts empty. */
 	struct lp_fields fields; /* For when it is sent upstream. They start empty. */
 };
 
