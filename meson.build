@@ -17,6 +17,10 @@ add_project_arguments(
   '-DOPENSSL_API_COMPAT=10101',
   '-Wshadow', '-Wvla', '-Wmissing-prototypes', '-Wformat=2',
   language: 'c')
+if get_option('b_sanitize') == 'thread'
+  add_project_arguments('-include', meson.project_source_root() / 'tests/support/race_rings.h',
+    cc.get_supported_arguments('-Wno-tsan'), language: 'c')
+endif
 # The only C++ is the shim around Google Benchmark.
 add_project_arguments('-Wshadow', '-Wmissing-declarations', '-Wformat=2', language: 'cpp')
 

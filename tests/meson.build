@@ -89,4 +89,9 @@ endforeach
 test('bench_readers', executable('bench_readers_test', 'bench/readers_test.c', 'bench/readings.c',
   dependencies: [lab, lookup_bench, cmocka], override_options: quick, build_by_default: false))
 
+# The daemon for `tests/run race`. It links only in a build with ThreadSanitizer.
+executable('larder-race', '../control/cli/main.c', 'support/race_hooks.c', dependencies: larder,
+  link_args: '-Wl,--wrap=rte_eal_init,--wrap=rte_eal_remote_launch,--wrap=rte_eal_mp_wait_lcore',
+  build_by_default: false)
+
 subdir('fuzz')

@@ -246,17 +246,39 @@ static void envelopes_and_notes_outlast_fragmentation(void **state __rte_unused)
 	assert_int_equal(sandbox_count(EVERY_ROUTER, COUNT_REASSEMBLED), 6);
 }
 
-static void a_delegated_fetch_may_pass_through_its_asker(void **state __rte_unused)
-{
-	char uri[16];
+#define URI_SIZE 16
 
+/* One that hash-routing gives to the last of three routers. */
+static void find_name_held_by_2(char uri[URI_SIZE])
+{
 	for (unsigned i = 0, holder = 0; holder != 2; i++) {
-		snprintf(uri, sizeof(uri), "/o0/%u", i);
+		snprintf(uri, URI_SIZE, "/o0/%u", i);
 
 		const struct wire name = wire_name(uri);
 
 		holder = scale32((uint32_t)name_stable_hash(as_name(&name)), 3);
 	}
+}
+
+static void a_delegated_fetch_from_a_far_origin_is_waited_for(void **state __rte_unused)
+{
+	char uri[URI_SIZE];
+
+	find_name_held_by_2(uri);
+	SANDBOX("0-1 1-2", .origins = ROUTER(0), .origin_delay_ms = 300, .scheme = "hash-routing",
+	        .scenario.workers = workers);
+	ASK(1, uri);
+	sandbox_wait_ms(1000);
+	assert_int_equal(assert_given(1, SANDBOX_DATA(uri)), 604);
+	assert_int_equal(sandbox_count(EVERY_ROUTER, COUNT_DETOUR_TIMEOUTS), 0);
+	assert_int_equal(origin_requests(), 1);
+}
+
+static void a_delegated_fetch_may_pass_through_its_asker(void **state __rte_unused)
+{
+	char uri[URI_SIZE];
+
+	find_name_held_by_2(uri);
 	SANDBOX("0-1 1-2", .origins = ROUTER(0), .scheme = "hash-routing",
 	        .scenario.workers = workers);
 	ASK(1, uri);
@@ -285,6 +307,7 @@ int main(void)
 		SANDBOX_TEST(notes_and_envelopes_count_only_from_a_peer),
 		SANDBOX_TEST(a_peer_cannot_push_data_or_address_it_nowhere),
 		SANDBOX_TEST(envelopes_and_notes_outlast_fragmentation),
+		SANDBOX_TEST(a_delegated_fetch_from_a_far_origin_is_waited_for),
 		SANDBOX_TEST(a_delegated_fetch_may_pass_through_its_asker),
 	};
 	int failed = 0;

@@ -12,6 +12,7 @@ from peers import PATIENCE, Peer
 
 BUILD = pathlib.Path(os.environ.get("LARDER_BUILD", pathlib.Path(__file__).parents[2] / "build"))
 LARDER = BUILD.resolve() / "larder"
+DAEMON = os.environ.get("LARDER_DAEMON", LARDER)
 
 port_claims = contextlib.ExitStack()
 
@@ -78,7 +79,7 @@ class Daemon:
 
     def start(self):
         with open(self.folder / "log", "w") as log:
-            self.process = subprocess.Popen([*self.wrapper, LARDER, "run", "-c", self.config_path],
+            self.process = subprocess.Popen([*self.wrapper, DAEMON, "run", "-c", self.config_path],
                                             stdout=subprocess.PIPE, stderr=log, text=True)
         assert select.select([self.process.stdout], [], [], 3 * PATIENCE)[0], self.log()
         assert "ready" in self.process.stdout.readline(), self.log()
@@ -126,17 +127,21 @@ class Daemon:
         assert result.returncode == 0, result.stderr
         return json.loads(result.stdout)
 
-    def status(self):
-        """What `larder status --json` prints. Tests poll it, so it does not start a process."""
-        # A worker sends a burst's packets before it has reported all that the burst did.
-        time.sleep(0.03)
+    def call(self, command, **arguments):
+        """A command that must succeed, without starting a process."""
         with socket.socket(socket.AF_UNIX) as client, client.makefile("rb") as replies:
             client.settimeout(PATIENCE)
             client.connect(str(self.control))
-            client.sendall(b'{"command":"status"}\n')
+            client.sendall(json.dumps({"command": command, **arguments}).encode() + b"\n")
             reply = json.loads(replies.readline())
         assert "result" in reply, reply
         return reply["result"]
+
+    def status(self):
+        """What `larder status --json` prints."""
+        # A worker sends a burst's packets before it has reported all that the burst did.
+        time.sleep(0.03)
+        return self.call("status")
 
     def wait_for_count(self, group, counter, least=1):
         wait_for(lambda: self.status()[group][counter] >= least, f"{counter} to reach {least}")

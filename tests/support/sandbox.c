@@ -33,8 +33,12 @@ static void draw_network(struct network *network, const struct sandbox_plan *pla
 
 		const struct wire prefix = wire_name(text);
 
-		if (plan->origins & ROUTER(i))
-			origin_add_prefix(network_add_origin(network, i, &error), as_name(&prefix));
+		if (!(plan->origins & ROUTER(i)))
+			continue;
+		struct origin *origin = network_add_origin(network, i, &error);
+
+		origin->delay_us = 1000 * plan->origin_delay_ms;
+		origin_add_prefix(origin, as_name(&prefix));
 	}
 	if (!network_finish(network, &error))
 		fail_msg("%s", error.text);

@@ -17,8 +17,9 @@
 #define SANDBOX_DATA(uri) DATA(uri, .freshness_ms = SANDBOX_FRESHNESS_MS)
 
 struct sandbox_plan {
-	const char *links;  /* As in "0-1 1-2:5", where 5 is a delay in ms. The default is 1. */
-	uint32_t origins;   /* A set of ROUTER(n). */
+	const char *links; /* As in "0-1 1-2:5", where 5 is a delay in ms. The default is 1. */
+	uint32_t origins;  /* A set of ROUTER(n). */
+	uint32_t origin_delay_ms;
 	uint32_t core;      /* Those that have no consumers. */
 	const char *scheme; /* As in "cpepc tau=0.1". */
 	enum eviction eviction;
