@@ -98,6 +98,10 @@ void check_drivers(struct exam *exam)
 {
 	size_t before = json_array_size(exam->findings);
 
+	if (!machine_has(exam->root, "/sys/module"))
+		exam_find(
+			exam, LEVEL_PROBLEM,
+			"DPDK does not start without /sys/module; a container has to be given it");
 	require(exam, "mempool_ring", "mempool-ring");
 	if (exam_has_port(exam, DRIVER_AF_PACKET))
 		require(exam, "net_af_packet", "net-af-packet");
