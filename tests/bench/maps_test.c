@@ -160,6 +160,45 @@ static void an_edge_list_reads_however_it_is_saved(void **state __rte_unused)
 }
 
 /* A quarter of a great circle is 10,007.5 km, or 50.038 ms, and an eighth is 25.019 ms. */
+static void a_title_gives_its_delays_their_unit(void **state __rte_unused)
+{
+	static const char *const lists[] = {
+		"from,to,Delay in us\na,b,500\n",
+		"from,to,latency_mean_us\na,b,500\n",
+		"from,to,DelayUs\na,b,500\n",
+		"from,to,Delay (secs)\na,b,0.0005\n",
+		"from,to,Latency [nanoseconds]\na,b,500000\n",
+		"Ends,,Values\nfrom,to,delay_us\na,b,500\n",
+		"from,to,Delays\na,b,0.5\n",
+	};
+
+	for (size_t i = 0; i < RTE_DIM(lists); i++)
+		assert_links("m.csv", lists[i], "a-b:500");
+}
+
+static void joined_edge_lists_repeat_their_title_row(void **state __rte_unused)
+{
+	assert_links("m.csv", "from,to\na,b\nFrom,To\nb,c\n", "a-b:1000 b-c:1000");
+}
+
+static void a_slip_that_would_cost_a_link_is_refused(void **state __rte_unused)
+{
+	assert_refused("m.csv", "id,sourec,target,delay\n1,a,b,5\n",
+	               ":1: unknown column \"sourec\"; did you mean \"source\"?");
+	assert_refused("m.csv", "delay,source,tagret\n5,a,b\n",
+	               ":1: unknown column \"tagret\"; did you mean \"target\"?");
+	assert_refused("m.gml", "graph [ node [ id 0 ]\negde [ source 0 target 0 ] ]\n",
+	               ":2: unknown list \"egde\"; did you mean \"edge\"?");
+	assert_refused("m.gml", "graph [\nNODE [ id 0 ] ]\n",
+	               ":2: unknown list \"NODE\"; did you mean \"node\"?");
+	assert_refused("m.graphml", GRAPHML("<node id='a'/>\n<Edge source='a' target='a'/>"),
+	               ":4: unknown element \"Edge\"; did you mean \"edge\"?");
+	assert_links("m.graphml",
+	             GRAPHML("<node id='a'><data key='l'>a<Nodes/></data></node><node id='b'/>"
+	                     "<edge source='a' target='b'/>"),
+	             "a-b:1000");
+}
+
 static void zoo_delays_follow_the_great_circle(void **state __rte_unused)
 {
 	static const char links[] =
@@ -295,7 +334,8 @@ static void a_malformed_map_names_file_line_and_cause(void **state __rte_unused)
 		{"m.conf", "[nodes]\na:\nb:\n[links]\na:b delay=5\n", "m.conf:5: expected a delay"},
 		{"m.conf", "[nodes]\na:\n[link]\n", "did you mean \"[links]\"?"},
 		{"m.csv", "a,b,fast\n", "m.csv:1: expected a delay such as 10ms, not \"fast\""},
-		{"m.csv", "form,to\na,b\n", "m.csv:1: unknown column \"form\"; did you mean \"from\"?"},
+		{"m.csv", "form,to\na,b\n",
+	         "m.csv:1: unknown column \"form\"; did you mean \"from\"?"},
 		{"m.csv", "a;b;1,500\n", "m.csv:1: delay:"},
 		{"m.csv", "a,b\nc\n", "m.csv:2: expected two routers"},
 		{"m.csv", "a,b\x1b[m\n", "\"b\\x1b[m\" has a character that cannot be seen"},
@@ -396,6 +436,9 @@ int main(void)
 		cmocka_unit_test(a_cch_map_leaves_out_other_isps),
 		cmocka_unit_test(mini_ndn_delays_have_units),
 		cmocka_unit_test(an_edge_list_reads_however_it_is_saved),
+		cmocka_unit_test(a_title_gives_its_delays_their_unit),
+		cmocka_unit_test(joined_edge_lists_repeat_their_title_row),
+		cmocka_unit_test(a_slip_that_would_cost_a_link_is_refused),
 		cmocka_unit_test(zoo_delays_follow_the_great_circle),
 		cmocka_unit_test(a_zoo_map_without_places_has_its_stated_or_the_default_delays),
 		cmocka_unit_test(a_network_file_keeps_its_roles_unless_told),

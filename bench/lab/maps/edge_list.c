@@ -61,24 +61,44 @@ static void simplify(char *title)
 	char *to = title;
 
 	for (const char *at = title; *at; at++)
-		if (strncmp(at, "\u00b5", 2) == 0)
+		if (strncmp(at, "\u00b5", 2) == 0 || strncmp(at, "\u03bc", 2) == 0)
 			*to++ = 'u';
 		else if (isalnum((unsigned char)*at))
 			*to++ = (char)tolower((unsigned char)*at);
 	*to = '\0';
 }
 
-/* The unit of a column of delays, or 0 for any other column. */
-static double title_unit_us(const char *title)
+/* The unit that ends a title as a word of its own, as in "Delay in us", or else 0. */
+static double last_word_unit_us(const char *title)
+{
+	const char *end = title + strlen(title);
+	char word[16];
+
+	while (end > title && strchr(")] ", end[-1]))
+		end--;
+	const char *start = end;
+
+	while (start > title && !strchr("([ _-/", start[-1]))
+		start--;
+	snprintf(word, sizeof(word), "%.*s", (int)(end - start), start);
+	return delay_unit_us(word);
+}
+
+/* The unit of a column of delays, or 0 for any other column. The title is simplified. */
+static double title_unit_us(const char *title, double stated_us)
 {
 	for (size_t i = 0; i < RTE_DIM(delay_titles); i++) {
 		const char *found = strstr(title, delay_titles[i]);
 
-		if (found) {
-			double unit_us = delay_unit_us(found + strlen(delay_titles[i]));
+		if (!found)
+			continue;
+		const char *rest = found + strlen(delay_titles[i]);
 
-			return unit_us > 0 ? unit_us : US_PER_MS;
-		}
+		if (stated_us > 0)
+			return stated_us;
+		/* "Delays" is a plural, and "DelayUs" has a unit. */
+		return strcmp(rest, "s") != 0 && delay_unit_us(rest) > 0 ? delay_unit_us(rest)
+		                                                         : US_PER_MS;
 	}
 	return delay_unit_us(title) == US_PER_MS ? US_PER_MS : 0;
 }
@@ -86,7 +106,10 @@ static double title_unit_us(const char *title)
 /* A title row names both ends, or a delay in its third column or later. */
 static bool read_titles(char *row, struct layout *layout)
 {
-	struct layout found = {find_separator(row), {NO_COLUMN, NO_COLUMN}, .delay = NO_COLUMN};
+	struct layout found = {find_separator(row),
+	                       {NO_COLUMN, NO_COLUMN},
+	                       .delay = NO_COLUMN,
+	                       .unit_us = US_PER_MS};
 	size_t weight = NO_COLUMN;
 	char *cells[MAX_COLUMNS];
 	struct error ignored;
@@ -96,6 +119,8 @@ static bool read_titles(char *row, struct layout *layout)
 	    found.width > MAX_COLUMNS)
 		return false;
 	for (size_t i = found.width; i-- > 0;) {
+		double stated_us = last_word_unit_us(cells[i]);
+
 		simplify(cells[i]);
 		for (unsigned end = 0; end < 2; end++)
 			if (words_find(WORDS(end_titles[end]), cells[i], &index))
@@ -104,10 +129,11 @@ static bool read_titles(char *row, struct layout *layout)
 			found.ends[1] = i;
 		if (strcmp(cells[i], "weight") == 0)
 			weight = i;
-		if (title_unit_us(cells[i]) > 0)
+		if (title_unit_us(cells[i], stated_us) > 0) {
 			found.delay = i;
+			found.unit_us = title_unit_us(cells[i], stated_us);
+		}
 	}
-	found.unit_us = found.delay == NO_COLUMN ? US_PER_MS : title_unit_us(cells[found.delay]);
 	if (found.delay == NO_COLUMN)
 		found.delay = weight;
 	if (found.ends[0] == NO_COLUMN || found.ends[1] == NO_COLUMN) {
@@ -120,35 +146,56 @@ static bool read_titles(char *row, struct layout *layout)
 	return true;
 }
 
-/* A mistyped title would cost the links their delays, or would itself be read as a link. */
+static bool has_title(char *const *cells, size_t count, struct words titles)
+{
+	size_t index;
+
+	for (size_t i = 0; i < count; i++)
+		if (words_find(titles, cells[i], &index))
+			return true;
+	return false;
+}
+
+/* Routers may well be called node1 and node3, so only the first two titles of an end count. */
+static bool check_end(char *const *cells, size_t count, unsigned end, bool is_title_row,
+                      struct error *error)
+{
+	if (has_title(cells, count, WORDS(end_titles[end])) ||
+	    (!is_title_row && !has_title(cells, count, WORDS_OF(end_titles[!end], 2))))
+		return true;
+	for (size_t i = 0; i < count; i++)
+		if (!words_pass_over(WORDS_OF(end_titles[end], 2), "column", cells[i], error))
+			return false;
+	return true;
+}
+
+/* A mistyped title would cost the links their delays or an end, or would be read as a link. */
 static bool check_spelling(char *row, const struct layout *layout, struct error *error)
 {
 	static const char *const delays[] = {"delay", "latency", "weight"};
 	char *cells[MAX_COLUMNS];
 	struct error ignored;
 	size_t count;
-	size_t index;
 
-	if (!cells_split(row, layout->separator, cells, MAX_COLUMNS, &count, &ignored))
+	if (!cells_split(row, layout->separator, cells, MAX_COLUMNS, &count, &ignored) ||
+	    count > MAX_COLUMNS)
 		return true;
+	for (unsigned end = 0; end < 2; end++)
+		if (!check_end(cells, count, end, layout->title_line != 0, error))
+			return false;
 	for (size_t i = 0; layout->title_line && layout->delay == NO_COLUMN && i < count; i++)
 		if (!words_pass_over(WORDS(delays), "column", strsep(&cells[i], "_ ("), error))
-			return false;
-	/* Routers may well be called node1 and node3, so only the first two titles count. */
-	for (unsigned end = 0; !layout->title_line && count >= 2 && end < 2; end++)
-		if (words_find(WORDS_OF(end_titles[!end], 2), cells[!end], &index) &&
-		    !words_pass_over(WORDS_OF(&end_titles[end][index], 1), "column", cells[end],
-		                     error))
 			return false;
 	return true;
 }
 
+/* Those that hold anything: a heading over merged cells has gaps, as in "Ends,,Values". */
 static size_t count_cells(const char *row, char separator)
 {
-	size_t count = 1;
+	size_t count = 0;
 
 	for (; *row; row++)
-		count += *row == separator;
+		count += *row != separator && (row[1] == separator || !row[1]);
 	return count;
 }
 
@@ -220,6 +267,7 @@ static bool read_row(struct map *map, const struct layout *layout, const struct 
 bool edge_list_read(struct map *map, char *text, unsigned *line, struct error *error)
 {
 	struct layout layout = find_layout(text);
+	const char *titles = "";
 
 	for (struct lines lines = lines_of(text); rows_next(&lines);) {
 		*line = lines.number;
@@ -231,7 +279,11 @@ bool edge_list_read(struct map *map, char *text, unsigned *line, struct error *e
 			if (!is_spelt)
 				return false;
 		}
-		if (*line > layout.title_line && !read_row(map, &layout, &lines, error))
+		if (*line == layout.title_line)
+			titles = lines.text;
+		/* Files that were joined have a title row where each began. */
+		if (*line > layout.title_line && strcasecmp(lines.text, titles) != 0 &&
+		    !read_row(map, &layout, &lines, error))
 			return false;
 	}
 	return true;

@@ -107,9 +107,13 @@ double delay_unit_us(const char *unit)
 	static const struct {
 		const char *name;
 		double us;
-	} units[] = {{"s", 1e6},       {"sec", 1e6},          {"ms", 1e3},        {"msec", 1e3},
-	             {"us", 1},        {"usec", 1},           {"\u00b5s", 1},     {"ns", 1e-3},
-	             {"seconds", 1e6}, {"milliseconds", 1e3}, {"microseconds", 1}};
+	} units[] = {
+		{"s", 1e6},      {"sec", 1e6},          {"secs", 1e6},  {"seconds", 1e6},
+		{"ms", 1e3},     {"msec", 1e3},         {"msecs", 1e3}, {"milliseconds", 1e3},
+		{"us", 1},       {"usec", 1},           {"usecs", 1},   {"microseconds", 1},
+		{"\u00b5s", 1},  {"\u03bcs", 1},        {"ns", 1e-3},   {"nsec", 1e-3},
+		{"nsecs", 1e-3}, {"nanoseconds", 1e-3},
+	};
 
 	for (size_t i = 0; i < RTE_DIM(units); i++)
 		if (strcasecmp(unit, units[i].name) == 0)

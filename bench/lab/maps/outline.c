@@ -3,6 +3,8 @@
 #include <ctype.h>
 
 #include "control/text/number.h"
+#include "control/text/quote.h"
+#include "control/text/words.h"
 
 enum part {
 	PART_NODE,
@@ -44,6 +46,21 @@ static bool begins(const char *text, const char *start)
 static bool is_word(const char *text, size_t size, const char *word)
 {
 	return size == strlen(word) && begins(text, word);
+}
+
+/* igraph passes over a part that it does not know, so a slip would cost the map a link. */
+static bool check_part(const char *what, const char *text, size_t size, struct error *error)
+{
+	static const char *const parts[] = {"graph", "node", "edge"};
+	char word[16];
+	size_t index;
+
+	snprintf(word, sizeof(word), "%.*s", (int)RTE_MIN(size, sizeof(word)), text);
+	if (!words_find(WORDS(parts), word, &index))
+		return words_pass_over(WORDS(parts), what, word, error);
+	return strcmp(word, parts[index]) == 0 ||
+	       fail(error, "unknown %s %s; did you mean %s? Letter case counts in this format",
+	            what, QUOTE(word), QUOTE(parts[index]));
 }
 
 /* The last byte of the markup that begins at `at`, or NULL. */
@@ -115,6 +132,7 @@ static bool scan_graphml(struct outline *outline, json_t *ids, const char *text,
 	static const char *const tags[] = {"node", "edge", "key"};
 	const char *entity = strstr(text, "<!ENTITY");
 	const char *at = text;
+	unsigned data_depth = 0; /* Inside <data>, any element may stand. */
 	bool is_closed = false;
 
 	*line = 1;
@@ -129,7 +147,9 @@ static bool scan_graphml(struct outline *outline, json_t *ids, const char *text,
 
 		if (!end)
 			return fail(error, "a comment or CDATA section is not closed");
-		if (!check_tag(outline, name, size, error))
+		if (!check_tag(outline, name, size, error) ||
+		    (isalpha((unsigned char)*name) && data_depth == 0 &&
+		     !check_part("element", name, size, error)))
 			return false;
 		for (enum part part = 0; part < RTE_DIM(tags); part++)
 			if (is_word(name, size, tags[part]) &&
@@ -137,6 +157,10 @@ static bool scan_graphml(struct outline *outline, json_t *ids, const char *text,
 				return false;
 		if (is_word(name, size, "node") && !note_id(ids, name, *line, error))
 			return false;
+		if (is_word(name, size, "data"))
+			data_depth += name[strcspn(name, "<>") - 1] != '/';
+		else if (begins(name, "/data>") && data_depth > 0)
+			data_depth--;
 		is_closed |= begins(name, "/graphml");
 		at = move_to(open, end + 1, line);
 	}
@@ -171,7 +195,7 @@ static bool open_list(struct gml_scan *scan, unsigned line, struct error *error)
 		return count_part(scan->outline, PART_NODE, line, error);
 	if (scan->depth == 2 && is_word(scan->key, scan->key_size, "edge"))
 		return count_part(scan->outline, PART_EDGE, line, error);
-	return true;
+	return scan->depth > 2 || check_part("list", scan->key, scan->key_size, error);
 }
 
 static bool note_key(struct gml_scan *scan, unsigned line, struct error *error)
