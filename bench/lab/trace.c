@@ -7,6 +7,7 @@
 #include <time.h>
 
 #include "bench/lab/csv.h"
+#include "bench/lab/maps/lines.h"
 #include "bench/lab/workload_plan.h"
 #include "control/text/number.h"
 #include "control/text/quote.h"
@@ -16,11 +17,15 @@
 #define MAX_LINES_ABOVE_HEADER 20
 #define MAX_TIME_S 9e9
 #define ABSENT SIZE_MAX
+#define NUMBER_ROOM 64
+#define HEADING_MARKS " _-()[]"
+/* The years 2000 to 2049, as a spreadsheet numbers their days. */
+#define FIRST_SHEET_DAY 36526
+#define LAST_SHEET_DAY 54789
 
 enum role {
 	ITEM,
 	TIME,
-	TIME_MS,
 	ROUTER,
 	CLIENT,
 	SIZE,
@@ -32,10 +37,14 @@ static const struct heading {
 	const char *word;
 	enum role role;
 } headings[] = {
-	{"item", ITEM},       {"name", ITEM},     {"url", ITEM},      {"object", ITEM},
-	{"content", ITEM},    {"time", TIME},     {"time_s", TIME},   {"timestamp", TIME},
-	{"time_ms", TIME_MS}, {"router", ROUTER}, {"client", CLIENT}, {"consumer", CLIENT},
-	{"user", CLIENT},     {"size", SIZE},     {"bytes", SIZE},    {"size_bytes", SIZE},
+	{"item", ITEM},     {"name", ITEM},       {"url", ITEM},       {"object", ITEM},
+	{"content", ITEM},  {"time", TIME},       {"timestamp", TIME}, {"router", ROUTER},
+	{"client", CLIENT}, {"consumer", CLIENT}, {"user", CLIENT},    {"size", SIZE},
+	{"bytes", SIZE},
+};
+
+struct unit {
+	char text[16];
 };
 
 struct reader {
@@ -43,7 +52,8 @@ struct reader {
 	struct csv csv;
 	size_t columns[ROLES], width;
 	const char *titles[ROLES];
-	json_t *items, *places; /* From a name to its number. */
+	struct unit units[ROLES]; /* As the headings state them, or empty. */
+	json_t *items, *places;   /* From a name to its number. */
 };
 
 static bool has(const struct reader *reader, enum role role)
@@ -51,76 +61,149 @@ static bool has(const struct reader *reader, enum role role)
 	return reader->columns[role] != ABSENT;
 }
 
-/* "Time (ms)" is time_ms. */
-static bool spells(const char *title, const char *word)
+/* Whether the title begins with the word. Of "Time (ms)" and time_ms, the rest is "ms". */
+static bool spells(const char *title, const char *word, struct unit *rest)
 {
-	static const char marks[] = " _-()[]";
+	size_t size = 0;
 
-	for (;; title++, word++) {
-		title += strspn(title, marks);
-		word += strspn(word, marks);
-		if (!*word || tolower((uint8_t)*title) != *word)
-			return !*word && !*title;
+	for (; *word; title++, word++) {
+		title += strspn(title, HEADING_MARKS);
+		if (tolower((uint8_t)*title) != *word)
+			return false;
 	}
+	if (strncasecmp(title, " in ", 4) == 0)
+		title += 4;
+	for (; *title && size + 1 < sizeof(rest->text); title++)
+		if (!strchr(HEADING_MARKS, *title))
+			rest->text[size++] = *title;
+	rest->text[size] = '\0';
+	if (strcasecmp(rest->text, "bytes") == 0)
+		*rest = (struct unit){"B"};
+	return true;
 }
 
-/* Returns how many roles the row names. */
-static size_t match_header(struct reader *reader)
+static bool is_unit(enum role role, const struct unit *unit)
+{
+	char one[sizeof(unit->text) + 2];
+	struct error ignored;
+	uint64_t bytes;
+
+	if (role != SIZE)
+		return role == TIME && delay_unit_us(unit->text) > 0;
+	snprintf(one, sizeof(one), "1 %s", unit->text);
+	return number_parse_bytes(one, 0, UINT64_MAX, &bytes, &ignored);
+}
+
+/* Returns how many roles it gave a column. */
+static size_t match_headings(struct reader *reader, bool with_units)
 {
 	const struct csv *csv = &reader->csv;
 	size_t found = 0;
+	struct unit unit;
 
-	for (size_t role = 0; role < ROLES; role++)
-		reader->columns[role] = ABSENT;
 	for (const struct heading *each = headings; each < headings + RTE_DIM(headings); each++) {
 		for (size_t i = 0; i < csv->count && !has(reader, each->role); i++) {
-			if (spells(csv->fields[i], each->word)) {
-				reader->columns[each->role] = i;
-				reader->titles[each->role] = each->word;
-				found++;
-			}
+			if (!spells(csv->fields[i], each->word, &unit) ||
+			    (unit.text[0] && !(with_units && is_unit(each->role, &unit))))
+				continue;
+			reader->columns[each->role] = i;
+			reader->titles[each->role] = each->word;
+			reader->units[each->role] = unit;
+			found++;
 		}
 	}
-	reader->width = csv->count;
 	return found;
+}
+
+/* Returns how many roles the row names. Beside a timestamp, time_ms is how long a request took. */
+static size_t match_header(struct reader *reader)
+{
+	for (size_t role = 0; role < ROLES; role++)
+		reader->columns[role] = ABSENT;
+	reader->width = reader->csv.count;
+	size_t bare = match_headings(reader, false);
+
+	return bare + match_headings(reader, true);
+}
+
+/* "Time (min)" is meant as the time, where time_taken is another column. */
+static bool check_unit(const struct heading *heading, const char *title, struct error *error)
+{
+	size_t size = strlen(heading->word);
+
+	if ((heading->role != TIME && heading->role != SIZE) ||
+	    strncasecmp(title, heading->word, size) != 0)
+		return true;
+	const char *rest = title + size + strspn(title + size, " ");
+
+	return (*rest != '(' && *rest != '[') ||
+	       fail(error, "the column %s has an unknown unit; expected %s", QUOTE(title),
+	            heading->role == TIME ? "s, ms, us, ns or none" : "one such as B, kB or MiB");
 }
 
 /* A column whose heading is mistyped would be ignored like any other. */
 static bool check_spelling(const struct reader *reader, struct error *error)
 {
-	bool has_times = has(reader, TIME) || has(reader, TIME_MS);
-
 	for (const struct heading *each = headings; each < headings + RTE_DIM(headings); each++) {
-		if (each->role == TIME || each->role == TIME_MS ? has_times
-		                                                : has(reader, each->role))
-			continue;
-		for (size_t i = 0; i < reader->csv.count; i++)
-			if (!words_pass_over(WORDS_OF(each, 1), "column", reader->csv.fields[i],
-			                     error))
+		for (size_t i = 0; i < reader->csv.count && !has(reader, each->role); i++) {
+			const char *title = reader->csv.fields[i];
+			const char *unit = strpbrk(title, "_([");
+			size_t size = unit ? (size_t)(unit - title) : strlen(title);
+			char word[64];
+
+			size -= size > 0 && title[size - 1] == ' ';
+			snprintf(word, sizeof(word), "%.*s", (int)size, title);
+			if (!check_unit(each, title, error) ||
+			    !words_pass_over(WORDS_OF(each, 1), "column", word, error))
 				return false;
+		}
 	}
 	return true;
 }
 
-/* The header is the first line that names the item's column, and it shows the separator. */
+/* Reads the row at `start` as a header. Returns how many roles it names. */
+static size_t try_header(struct reader *reader, struct csv start)
+{
+	struct error ignored;
+
+	csv_free(&reader->csv);
+	reader->csv = start;
+	if (!csv_next(&reader->csv, &ignored))
+		reader->csv.count = 0;
+	return match_header(reader);
+}
+
+/*
+ * The header is the first line that names the item's column and another, and it shows the
+ * separator. One that names only the item's may be a title, so it serves if there is no such line.
+ */
 static bool find_header(struct reader *reader, const char *at, struct error *error)
 {
+	struct csv header = {0};
 	struct error slip;
 	unsigned slip_line = 0;
+	size_t slip_roles = 0;
 
 	for (unsigned line = 1; *at && line <= MAX_LINES_ABOVE_HEADER + 1; line++) {
 		for (const char *separator = ",;\t|"; *separator; separator++) {
-			csv_free(&reader->csv);
-			reader->csv = (struct csv){at, line, .separator = *separator};
-			if (!csv_next(&reader->csv, error) || match_header(reader) == 0)
-				continue;
-			if (has(reader, ITEM))
+			struct csv start = {at, line, .separator = *separator};
+			size_t roles = try_header(reader, start);
+
+			if (has(reader, ITEM) && roles > 1)
 				return check_spelling(reader, error);
-			if (!slip_line && !check_spelling(reader, &slip))
+			if (has(reader, ITEM) && !header.at)
+				header = start;
+			if ((!slip_line || roles > slip_roles) && !check_spelling(reader, &slip)) {
 				slip_line = line;
+				slip_roles = roles;
+			}
 		}
 		at = strchrnul(at, '\n');
 		at += *at == '\n';
+	}
+	if (header.at) {
+		try_header(reader, header);
+		return check_spelling(reader, error);
 	}
 	reader->csv.line = slip_line ?: 1;
 	if (slip_line)
@@ -158,31 +241,59 @@ static bool parse_date(const char *text, uint64_t *at_ns)
 	return seconds >= 0 && (double)seconds <= MAX_TIME_S;
 }
 
+/* Where spreadsheets put semicolons between fields, the comma is the decimal point. */
+static const char *with_point(const struct reader *reader, const char *text, char copy[NUMBER_ROOM])
+{
+	if (reader->csv.separator != ';' || !strchr(text, ',') || strchr(text, '.') ||
+	    strlen(text) >= NUMBER_ROOM)
+		return text;
+	snprintf(copy, NUMBER_ROOM, "%s", text);
+	copy[strcspn(copy, ",")] = '.';
+	return copy;
+}
+
 static bool read_time(const struct reader *reader, uint64_t *at_ns, struct error *error)
 {
-	enum role role = has(reader, TIME_MS) ? TIME_MS : TIME;
-	uint64_t unit_ns = role == TIME ? NS_PER_SECOND : NS_PER_MS;
+	const char *unit = reader->units[TIME].text;
+	uint64_t unit_ns =
+		*unit ? (uint64_t)llround(delay_unit_us(unit) * NS_PER_US) : NS_PER_SECOND;
+	char copy[NUMBER_ROOM];
 	const char *text;
-	char copy[64];
 	double time;
 
-	if (!field_of(reader, role, &text, error))
+	if (!field_of(reader, TIME, &text, error))
 		return false;
 	if (strchr(text, ':'))
 		return parse_date(text, at_ns) ||
 		       fail(error, "%s: write %s as seconds, or as 2025-03-01 12:00:00",
-		            reader->titles[role], QUOTE(text));
-	/* Where spreadsheets put semicolons between fields, the comma is the decimal point. */
-	if (reader->csv.separator == ';' && strchr(text, ',') && !strchr(text, '.') &&
-	    strlen(text) < sizeof(copy)) {
-		snprintf(copy, sizeof(copy), "%s", text);
-		copy[strcspn(copy, ",")] = '.';
-		text = copy;
-	}
-	if (!number_parse_real(text, 0, MAX_TIME_S * NS_PER_SECOND / (double)unit_ns, &time, error))
-		return fail_at(error, "%s", reader->titles[role]);
+		            reader->titles[TIME], QUOTE(text));
+	if (!number_parse_real(with_point(reader, text, copy), 0,
+	                       MAX_TIME_S * NS_PER_SECOND / (double)unit_ns, &time, error))
+		return fail_at(error, "%s", reader->titles[TIME]);
 	*at_ns = (uint64_t)time * unit_ns + (uint64_t)llround(fmod(time, 1) * (double)unit_ns);
 	return true;
+}
+
+/* A number with no unit of its own takes the heading's. */
+static bool read_size(const struct reader *reader, uint64_t *size, struct error *error)
+{
+	const char *unit = reader->units[SIZE].text;
+	char whole[NUMBER_ROOM + sizeof(struct unit)];
+	char copy[NUMBER_ROOM];
+	const char *text;
+
+	if (!field_of(reader, SIZE, &text, error))
+		return false;
+	size_t length = strlen(text);
+
+	if (*unit && strcasecmp(unit, "B") != 0 && length < NUMBER_ROOM &&
+	    isdigit((uint8_t)text[length - 1])) {
+		snprintf(whole, sizeof(whole), "%s %s", with_point(reader, text, copy), unit);
+		text = whole;
+	}
+	return number_parse_bytes(text, 0, (uint64_t)WORKLOAD_MAX_SEGMENTS * WORKLOAD_MAX_CONTENT,
+	                          size, error) ||
+	       fail_at(error, "%s", reader->titles[SIZE]);
 }
 
 static uint32_t number_of(json_t *numbers, const char *name, uint32_t *count)
@@ -218,11 +329,8 @@ static bool read_item(struct reader *reader, struct trace_row *row, struct error
 		trace->sizes = grow(trace->sizes, known, sizeof(*trace->sizes));
 		trace->sizes[known] = 1;
 	}
-	if (!field_of(reader, SIZE, &text, error))
+	if (!read_size(reader, &size, error))
 		return false;
-	if (!number_parse_bytes(text, 0, (uint64_t)WORKLOAD_MAX_SEGMENTS * WORKLOAD_MAX_CONTENT,
-	                        &size, error))
-		return fail_at(error, "%s", reader->titles[SIZE]);
 	trace->sizes[row->item] = RTE_MAX(trace->sizes[row->item], size);
 	return true;
 }
@@ -287,6 +395,12 @@ static bool finish(struct reader *reader, struct error *error)
 	qsort(trace->rows, trace->row_count, sizeof(*trace->rows), compare_rows);
 	uint64_t start_ns = trace->rows[0].at_ns;
 
+	if (!reader->units[TIME].text[0] && start_ns >= FIRST_SHEET_DAY * NS_PER_SECOND &&
+	    trace->rows[trace->row_count - 1].at_ns < LAST_SHEET_DAY * NS_PER_SECOND) {
+		reader->csv.line = trace->rows[0].line;
+		return fail(error, "the times may be a spreadsheet's day numbers; save dates as "
+		                   "2025-03-01 12:00:00, or name a column of seconds time_s");
+	}
 	for (struct trace_row *row = trace->rows; row < trace->rows + trace->row_count; row++) {
 		reader->csv.line = row->line;
 		row->at_ns -= start_ns;
@@ -311,7 +425,7 @@ static bool read_rows(struct reader *reader, const char *text, struct error *err
 {
 	if (!find_header(reader, text, error))
 		return false;
-	reader->trace->has_times = has(reader, TIME) || has(reader, TIME_MS);
+	reader->trace->has_times = has(reader, TIME);
 	while (csv_has_more(&reader->csv))
 		if (!csv_next(&reader->csv, error) || !read_row(reader, error))
 			return false;

@@ -55,6 +55,12 @@ static void trace_reads_alike_however_it_was_saved(void **state __rte_unused)
 		("sep=\t\ntime_ms\titem\trouter\tnote\n"
 	         "5000\tx\ta\n5250\ty\th\t\"a\nb\"\n7000\tx\tb\t\n"),
 		"Time (ms),Item,Router,Site\n5000,x,a\n5250,y,h\n7000,x,b\n",
+		"Timestamp (ms),item,router\n5000,x,a\n5250,y,h\n7000,x,b\n",
+		"time_us,item,router\n5000000,x,a\n5250000,y,h\n7000000,x,b\n",
+		"Time in seconds,item,router\n45000,x,a\n45000.25,y,h\n45002,x,b\n",
+		"time_ms,timestamp,item,router\n9,5,x,a\n8,5.25,y,h\n7,7,x,b\n",
+		"Content\ntime;item;router\n5;x;a\n5,25;y;h\n7;x;b\n",
+		"Name,March\ntime,item,router\n5,x,a\n5.25,y,h\n7,x,b\n",
 		"time,item,router\n7,x,b\n# joined\ntime,item,router\n5,x,a\n5.25,y,h\n",
 		("timestamp,item,router\n2025-02-28 23:59:59,x,a\n2025-02-28T23:59:59.25Z,y,h\n"
 	         "2025-03-01T01:00:01+01:00,x,b\n"),
@@ -69,6 +75,14 @@ static void large_item_is_fetched_in_equal_segments_among_the_others(void **stat
 {
 	assert_string_equal(replay("time,item,router,size\n0,big,a,18kB\n0.015,small,b,0\n"),
 	                    "0 a 0/0 6000;10 a 0/1 6000;15 b 1/0 1;20 a 0/2 6000;");
+}
+
+static void size_takes_the_unit_of_its_heading(void **state __rte_unused)
+{
+	assert_string_equal(replay("time;item;router;Size (kB)\n0;x;a;1,5\n1;y;a;200B\n"),
+	                    "0 a 0/0 1500;1000 a 1/0 200;");
+	assert_string_equal(replay("time,item,router,size_kib\n0,x,a,2\n"), "0 a 0/0 2048;");
+	assert_string_equal(replay("time,item,router,size_bytes\n0,x,a,2\n"), "0 a 0/0 2;");
 }
 
 static void each_client_keeps_to_a_consumer_of_its_own(void **state __rte_unused)
@@ -87,6 +101,11 @@ static void fault_is_named_with_its_line(void **state __rte_unused)
 		{"", ":1: no row names the columns"},
 		{"1,x\n2,y\n", ":1: no row names the columns"},
 		{"Log\ntime,itme\n1,x\n", ":2: unknown column \"itme\"; did you mean \"item\"?"},
+		{"itme\nx\n", ":1: unknown column \"itme\"; did you mean \"item\"?"},
+		{"Tiem (ms),item\n1,x\n", ":1: unknown column \"Tiem\"; did you mean \"time\"?"},
+		{"Time (min),item\n1,x\n", ":1: the column \"Time (min)\" has an unknown unit"},
+		{"item,size [bits]\nx,8\n", ":1: the column \"size [bits]\" has an unknown unit"},
+		{"time,item\n45730.5,x\n45731.25,y\n", ":2: the times may be a spreadsheet's day"},
 		{"item\n", ":1: the trace has no requests"},
 		{"time,item\n1,\"x\ny\"\n2\n", ":4: the row has no item"},
 		{"time,item\n1,x\nsoon,y\n", ":3: time: "},
@@ -110,6 +129,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(trace_reads_alike_however_it_was_saved),
 		cmocka_unit_test(large_item_is_fetched_in_equal_segments_among_the_others),
+		cmocka_unit_test(size_takes_the_unit_of_its_heading),
 		cmocka_unit_test(each_client_keeps_to_a_consumer_of_its_own),
 		cmocka_unit_test(fault_is_named_with_its_line),
 	};
