@@ -37,8 +37,8 @@ static inline struct wait *home_of(const struct players *players, uint64_t numbe
 	                               players->homes)];
 }
 
-static inline size_t put_header(struct players *players, uint8_t *frame, struct rte_ether_addr to,
-                                unsigned station, size_t packet_size)
+static inline size_t put_header(uint8_t *frame, struct rte_ether_addr to, unsigned station,
+                                size_t packet_size)
 {
 	struct rte_ether_hdr *header = (void *)frame;
 
@@ -46,7 +46,6 @@ static inline size_t put_header(struct players *players, uint8_t *frame, struct 
 	header->src_addr = station_address(0);
 	header->src_addr.addr_bytes[RTE_ETHER_ADDR_LEN - 1] = (uint8_t)station;
 	header->ether_type = RTE_BE16(NDN_ETHERTYPE);
-	players->outcome.bytes_sent += RTE_ETHER_HDR_LEN + packet_size;
 	return RTE_ETHER_HDR_LEN + packet_size;
 }
 
@@ -76,7 +75,6 @@ static size_t ask_bare(struct players *players, uint64_t number, uint8_t *frame,
 	*wait = (struct wait){number, now & TIME_MASK, 1};
 	players->awaited++;
 	players->outcome.asked++;
-	players->outcome.bytes_sent += size;
 	return size;
 }
 
@@ -94,7 +92,7 @@ size_t players_ask(struct players *players, uint64_t number, uint8_t *frame, uin
 	home[consumer] = (struct wait){number, now & TIME_MASK, consumer + 1};
 	players->awaited++;
 	players->outcome.asked++;
-	return put_header(players, frame, players->forwarder, consumer,
+	return put_header(frame, players->forwarder, consumer,
 	                  catalog_put_interest(players->catalog, frame + RTE_ETHER_HDR_LEN, number,
 	                                       ++players->nonce));
 }
@@ -168,7 +166,6 @@ static size_t produce_bare(struct players *players, uint64_t number, const struc
 		       catalog_put_data(players->catalog, reply + header_size, number);
 	}
 	players->outcome.produced++;
-	players->outcome.bytes_sent += size;
 	return size;
 }
 
@@ -234,8 +231,7 @@ size_t players_receive(struct players *players, const uint8_t *frame, size_t siz
 
 	if (likely(is_interest && !is_nack)) {
 		outcome->produced++;
-		return put_header(players, reply, ((const struct rte_ether_hdr *)frame)->src_addr,
-		                  PRODUCER,
+		return put_header(reply, ((const struct rte_ether_hdr *)frame)->src_addr, PRODUCER,
 		                  catalog_put_data(catalog, reply + RTE_ETHER_HDR_LEN, number));
 	}
 	if (is_interest && settle(players, frame, number))

@@ -38,7 +38,7 @@ struct outcome {
 	uint64_t nacked; /* The part of `lost` that was Nacked. */
 	uint64_t
 		late; /* Intact, but no longer awaited. It is not `wrong`, as queues may be long. */
-	uint64_t bytes_sent, bytes_received;
+	uint64_t bytes_received;
 	struct histogram latency;
 };
 

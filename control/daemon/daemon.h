@@ -32,7 +32,6 @@ struct daemon {
 	struct listener *listeners;
 	size_t listener_count;
 	struct control_socket *control;
-	struct evhttp *http;
 	struct watch *watch;
 	struct membership *membership; /* NULL unless it is in a network. */
 	struct supervisor *supervisor; /* NULL unless a service manager listens. */

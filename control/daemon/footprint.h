@@ -34,8 +34,7 @@ enum fit {
 
 struct fitting {
 	enum fit fit;
-	size_t resident; /* What is not on hugepages. */
-	/* Unless it fits well: the need and the bound, and a command that lifts it or NULL. */
+	/* Unless it fits well: the need and the bound, and a command that lifts it or "". */
 	struct error why;
 	char command[128];
 };

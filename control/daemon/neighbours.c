@@ -17,7 +17,7 @@ void neighbours_free(struct neighbours *table)
 		free(each);
 }
 
-struct neighbour *neighbours_find(const struct neighbours *table, const struct ip_address *address)
+static struct neighbour *find(const struct neighbours *table, const struct ip_address *address)
 {
 	struct neighbour *each;
 
@@ -30,7 +30,7 @@ struct neighbour *neighbours_find(const struct neighbours *table, const struct i
 struct neighbour *neighbours_hold(struct neighbours *table, const struct ip_address *address,
                                   const struct rte_ether_addr *guess, size_t most)
 {
-	struct neighbour *neighbour = neighbours_find(table, address);
+	struct neighbour *neighbour = find(table, address);
 
 	if (!neighbour) {
 		if (table->count >= most)
@@ -50,7 +50,7 @@ struct neighbour *neighbours_hold(struct neighbours *table, const struct ip_addr
 void neighbours_hear(struct neighbours *table, const struct ip_address *address,
                      const struct rte_ether_addr *mac, bool overrides, uint64_t now_ns)
 {
-	struct neighbour *neighbour = neighbours_find(table, address);
+	struct neighbour *neighbour = find(table, address);
 
 	if (!neighbour || !rte_is_valid_assigned_ether_addr(mac))
 		return;

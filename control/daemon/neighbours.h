@@ -35,8 +35,6 @@ struct neighbours {
 
 void neighbours_free(struct neighbours *table);
 
-struct neighbour *neighbours_find(const struct neighbours *table, const struct ip_address *address);
-
 /*
  * Adds a user, who later subtracts one from `users`. A new entry is asked for at the next tick, and
  * meanwhile has the address `guess`, unless that is NULL. Returns NULL if the table has `most`.

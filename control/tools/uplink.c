@@ -165,13 +165,12 @@ void uplink_send(struct uplink *uplink, const struct tlv_writer *frame)
 		tlv_write_bytes(&uplink->backlog, frame->bytes, frame->size);
 }
 
-uint32_t uplink_express(struct uplink *uplink, struct interest_plan plan)
+void uplink_express(struct uplink *uplink, struct interest_plan plan)
 {
 	plan.nonce = (uint32_t)random_next(&uplink->random);
 	uplink->interest.size = 0;
 	build_interest(&uplink->interest, &plan);
 	uplink_send(uplink, &uplink->interest);
-	return plan.nonce;
 }
 
 static void flush(struct uplink *uplink)

@@ -41,8 +41,8 @@ int uplink_socket(const struct uplink *uplink);
 const char *uplink_uri(const struct uplink *uplink);
 
 void uplink_send(struct uplink *uplink, const struct tlv_writer *frame);
-/* Gives the Interest a new nonce, and returns it. */
-uint32_t uplink_express(struct uplink *uplink, struct interest_plan plan);
+/* Gives the Interest a new nonce. */
+void uplink_express(struct uplink *uplink, struct interest_plan plan);
 
 /* Waits for a packet, which lasts until the next call. Malformed packets are passed over. */
 enum uplink_event uplink_next(struct uplink *uplink, uint64_t deadline_ns, struct packet *packet,

@@ -3,7 +3,6 @@
 
 #define KEYS 400
 #define STEPS 20000
-#define NONE UINT32_MAX
 
 static struct model {
 	struct key {
