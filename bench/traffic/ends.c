@@ -122,7 +122,7 @@ static bool start_eal(const struct ends *ends, const struct invocation *invocati
 
 static void pause_ms(uint64_t ms)
 {
-	process_wait(&(struct pollfd){.fd = -1}, process_now_ns() + ms * NS_PER_MS);
+	process_sleep_until(process_now_ns() + ms * NS_PER_MS);
 }
 
 static bool open_port(struct end *end, struct port_cable_plan plan, const struct catalog *catalog,

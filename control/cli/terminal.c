@@ -116,9 +116,7 @@ static enum terminal_event after_signal(void)
 enum terminal_event terminal_wait(int fd, uint64_t deadline_ns)
 {
 	struct pollfd wanted[] = {{has_keyboard ? STDIN_FILENO : -1, POLLIN, 0}, {fd, POLLIN, 0}};
-	uint64_t now_ns = process_now_ns();
-	uint64_t wait_ns = deadline_ns > now_ns ? deadline_ns - now_ns : 0;
-	struct timespec wait = {(time_t)(wait_ns / NS_PER_SECOND), (long)(wait_ns % NS_PER_SECOND)};
+	const struct timespec wait = process_time_left(deadline_ns);
 	char key;
 
 	if (ppoll(wanted, RTE_DIM(wanted), &wait, &mask_found) < 0)

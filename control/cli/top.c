@@ -38,11 +38,6 @@ static bool ask(struct top *top, struct error *error)
 	return keep(top, client_ask(top->invocation, request(), error));
 }
 
-static void sleep_until(uint64_t deadline_ns)
-{
-	process_wait(&(struct pollfd){.fd = -1}, deadline_ns);
-}
-
 /* The daemon measures faces and names only once somebody has asked. */
 static bool is_whole(const json_t *snapshot)
 {
@@ -55,7 +50,7 @@ static bool print_reports(struct top *top, uint64_t count, struct error *error)
 {
 	for (uint64_t until_ns = process_now_ns() + 2 * LATE_NS;
 	     !is_whole(top->snapshot) && process_now_ns() < until_ns;) {
-		sleep_until(process_now_ns() + RECHECK_NS);
+		process_sleep_until(process_now_ns() + RECHECK_NS);
 		if (!ask(top, error))
 			return false;
 	}
@@ -68,7 +63,7 @@ static bool print_reports(struct top *top, uint64_t count, struct error *error)
 		if (fflush(stdout) != 0)
 			return fail(error, "cannot write the output");
 		due_ns = RTE_MAX(due_ns + top->interval_ns, process_now_ns());
-		sleep_until(due_ns);
+		process_sleep_until(due_ns);
 		if (!ask(top, error))
 			return false;
 	}

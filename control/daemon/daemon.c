@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/random.h>
-#include <time.h>
 
 #include "control/daemon/apply.h"
 #include "control/daemon/control_socket.h"
@@ -17,24 +16,17 @@
 #include "control/daemon/supervisor.h"
 #include "control/daemon/taps.h"
 #include "control/text/quote.h"
+#include "control/tools/process.h"
 
 /* How many bursts the control thread takes from a ring before its other work has a turn. */
 #define BURSTS_PER_TURN 4
-
-static uint64_t unix_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_REALTIME, &now);
-	return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / NS_PER_MS;
-}
 
 static void set_time(struct daemon *daemon)
 {
 	struct node *node = daemon->node;
 
 	node->now_ns = RTE_MAX(node->now_ns, clock_now(&daemon->cores.clock));
-	node->unix_offset_ms = unix_ms() - node->now_ns / NS_PER_MS;
+	node->unix_offset_ms = process_wall_ms() - node->now_ns / NS_PER_MS;
 }
 
 struct node *daemon_node(struct daemon *daemon)
@@ -158,7 +150,7 @@ static bool make_node(struct daemon *daemon, struct error *error)
 		.driver = {daemon, send_from_management, links_close, wake_workers,
 	                   listeners_describe, links_request, network_log_changes},
 		.management_outlet = OUTLET_MANAGEMENT,
-		.unix_ms = unix_ms(),
+		.unix_ms = process_wall_ms(),
 	};
 
 	if (getrandom(&plan.forwarder.seed, sizeof(plan.forwarder.seed), 0) < 0)

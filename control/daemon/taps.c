@@ -1,9 +1,9 @@
 #include "control/daemon/taps.h"
 
 #include <stdlib.h>
-#include <time.h>
 
 #include "control/daemon/capture.h"
+#include "control/tools/process.h"
 
 #define MAX_CAPTURES 8
 #define DRAIN_INTERVAL_NS (2 * NS_PER_MS)
@@ -20,14 +20,6 @@ struct taps {
 	size_t capture_count;
 };
 
-static uint64_t unix_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_REALTIME, &now);
-	return (uint64_t)now.tv_sec * NS_PER_SECOND + (uint64_t)now.tv_nsec;
-}
-
 /*
  * What turns the node's time into the date. The two clocks drift apart, so it is taken anew for
  * each turn; and again if the thread was preempted between the readings.
@@ -39,7 +31,7 @@ static uint64_t unix_offset_ns(const struct clock *clock)
 
 	for (unsigned attempt = 0; attempt < 3; attempt++) {
 		uint64_t before_ns = clock_now(clock);
-		uint64_t date_ns = unix_ns();
+		uint64_t date_ns = process_wall_ns();
 		uint64_t gap_ns = clock_now(clock) - before_ns;
 
 		if (gap_ns < least_gap_ns) {
@@ -130,7 +122,7 @@ static void end(struct taps *taps, struct capture *capture, const char *reason)
 	while (taps->captures[index] != capture)
 		index++;
 	taps->captures[index] = taps->captures[--taps->capture_count];
-	capture_end(capture, reason, unix_ns());
+	capture_end(capture, reason, process_wall_ns());
 	free(capture);
 	if (taps->capture_count > 0)
 		aim(taps);

@@ -23,9 +23,14 @@ uint64_t process_now_ns(void)
 	return read_clock(CLOCK_MONOTONIC);
 }
 
+uint64_t process_wall_ns(void)
+{
+	return read_clock(CLOCK_REALTIME);
+}
+
 uint64_t process_wall_ms(void)
 {
-	return read_clock(CLOCK_REALTIME) / NS_PER_MS;
+	return process_wall_ns() / NS_PER_MS;
 }
 
 uint64_t process_random(void)
@@ -60,11 +65,18 @@ bool process_is_stopping(void)
 	return stopping;
 }
 
-void process_wait(struct pollfd *wanted, uint64_t deadline_ns)
+struct timespec process_time_left(uint64_t deadline_ns)
 {
 	uint64_t now_ns = process_now_ns();
-	uint64_t wait_ns = deadline_ns > now_ns ? deadline_ns - now_ns : 0;
-	struct timespec wait = {(time_t)(wait_ns / NS_PER_SECOND), (long)(wait_ns % NS_PER_SECOND)};
+	uint64_t left_ns = deadline_ns > now_ns ? deadline_ns - now_ns : 0;
+
+	return (struct timespec){(time_t)(left_ns / NS_PER_SECOND),
+	                         (long)(left_ns % NS_PER_SECOND)};
+}
+
+void process_wait(struct pollfd *wanted, uint64_t deadline_ns)
+{
+	const struct timespec wait = process_time_left(deadline_ns);
 	sigset_t all;
 	sigset_t before;
 
@@ -75,6 +87,11 @@ void process_wait(struct pollfd *wanted, uint64_t deadline_ns)
 	if (!stopping)
 		ppoll(wanted, 1, &wait, &before);
 	sigprocmask(SIG_SETMASK, &before, NULL);
+}
+
+void process_sleep_until(uint64_t deadline_ns)
+{
+	process_wait(&(struct pollfd){.fd = -1}, deadline_ns);
 }
 
 bool process_write(int fd, const void *bytes, size_t size)

@@ -115,8 +115,7 @@ bool producer_register(struct uplink *uplink, struct name prefix, struct error *
 		if (code != STATUS_FORBIDDEN)
 			break;
 		/* NFD wants rising times from a key, and all who sign with a digest are one key. */
-		process_wait(&(struct pollfd){.fd = -1},
-		             process_now_ns() + (2 + process_random() % 100) * NS_PER_MS);
+		process_sleep_until(process_now_ns() + (2 + process_random() % 100) * NS_PER_MS);
 	}
 	tlv_writer_free(&name);
 	if (code == STATUS_OK || event >= UPLINK_STOPPED)
