@@ -4,9 +4,9 @@
 #include "control/cli/commands.h"
 #include "control/text/number.h"
 #include "control/tools/fetch.h"
+#include "control/tools/meter.h"
 #include "control/tools/object.h"
 #include "control/tools/process.h"
-#include "control/tools/progress.h"
 #include "control/tools/sink.h"
 #include "control/tools/uplink.h"
 
@@ -195,16 +195,16 @@ static uint64_t estimate_size(const struct download *download)
 
 static bool fetch_segments(struct download *download, bool quiet, struct error *error)
 {
-	struct progress progress = progress_start("Got", !quiet);
+	struct meter meter = meter_start("Got", !quiet);
 	bool good = true;
 
 	while (good && !fetch_is_done(download->fetch)) {
 		uint64_t now_ns = process_now_ns();
 
-		progress_show(&progress, now_ns, download->bytes, estimate_size(download));
+		meter_show(&meter, now_ns, download->bytes, estimate_size(download));
 		good = step(download, now_ns, error);
 	}
-	progress_clear(&progress);
+	meter_clear(&meter);
 	return good;
 }
 

@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "control/tools/meter.h"
 #include "control/tools/process.h"
-#include "control/tools/progress.h"
 #include "lookup/base/memory.h"
 
 #define BLOCK_SIZE (64 * KIB)
@@ -87,7 +87,7 @@ static void skip_hole(struct source *source, uint64_t file_size)
 /* Reads all of the input, and copies it if it is not the source's own descriptor. */
 static bool scan(struct source *source, int input, uint64_t expected, struct error *error)
 {
-	struct progress progress = progress_start("Read", !isatty(input));
+	struct meter meter = meter_start("Read", !isatty(input));
 	size_t size = source->block_size;
 	bool good = true;
 
@@ -102,9 +102,9 @@ static bool scan(struct source *source, int input, uint64_t expected, struct err
 
 		tlv_write_bytes(&source->checksums, &sum, sizeof(sum));
 		source->size += size;
-		progress_show(&progress, process_now_ns(), source->size, expected);
+		meter_show(&meter, process_now_ns(), source->size, expected);
 	}
-	progress_clear(&progress);
+	meter_clear(&meter);
 	return good;
 }
 

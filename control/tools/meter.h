@@ -6,13 +6,13 @@
 
 #include "lookup/base/units.h"
 
-struct progress {
+struct meter {
 	const char *verb;
 	uint64_t start_ns, due_ns;
 	bool shown;
 };
 
-struct progress progress_start(const char *verb, bool wanted);
+struct meter meter_start(const char *verb, bool wanted);
 /* `total` is 0 while it is unknown. */
-void progress_show(struct progress *progress, uint64_t now_ns, uint64_t bytes, uint64_t total);
-void progress_clear(struct progress *progress);
+void meter_show(struct meter *meter, uint64_t now_ns, uint64_t bytes, uint64_t total);
+void meter_clear(struct meter *meter);
