@@ -33,16 +33,10 @@ static bool load(const struct invocation *invocation, struct config *config, str
 
 static void announce_json(const struct daemon *daemon)
 {
-	json_t *listen = json_array();
-	char text[ADDRESS_TEXT_SIZE];
-
-	for (size_t i = 0; i < daemon->listener_count; i++)
-		json_array_append_new(
-			listen, json_string(address_format(&daemon->listeners[i].address, text)));
 
 	json_t *line =
 		json_pack("{s:s, s:s, s:o, s:s?}", "event", "ready", "node", daemon->config->node,
-	                  "listen", listen, "control", control_socket_path(daemon));
+	                  "listen", listeners_json(daemon), "control", control_socket_path(daemon));
 
 	json_dumpf(line, stdout, 0);
 	json_decref(line);

@@ -62,6 +62,13 @@ bool call_cs_erase(struct call *call, struct error *error)
 	             answer_erase, error);
 }
 
+json_t *popular_json(const struct popular_name *popular)
+{
+	return json_pack("{s:o, s:o, s:b, s:b}", "name", json_name(popular->name), "requests",
+	                 json_count(popular->requests), "cached", popular->is_stored, "name_cut",
+	                 popular->is_cut);
+}
+
 static void answer_popular(void *context, const struct popular_name *names, size_t count)
 {
 	struct call *call = context;
@@ -73,11 +80,7 @@ static void answer_popular(void *context, const struct popular_name *names, size
 	struct page page = page_start();
 
 	for (size_t i = 0; i < count && i < call->limit; i++)
-		page_add(&page,
-		         json_pack("{s:o, s:o, s:b, s:b}", "name", json_name(names[i].name),
-		                   "requests", json_count(names[i].requests), "cached",
-		                   names[i].is_stored, "name_cut", names[i].is_cut),
-		         names[i].name.size);
+		page_add(&page, popular_json(&names[i]), names[i].name.size);
 	page_send(&page, call);
 }
 

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "control/daemon/control_socket.h"
+#include "control/node/popular.h"
 #include "control/text/words.h"
 
 /* Returns false with an error, which is the answer; or true, and answers now or later. */
@@ -53,3 +54,5 @@ bool call_face(const struct call *call, const char *key, struct face_record **fa
 /* Above 2^63, which JSON's readers seldom take, it is approximate. */
 json_t *json_count(uint64_t count);
 json_t *json_name(struct name name);
+/* A row of `larder popular`. */
+json_t *popular_json(const struct popular_name *popular);

@@ -47,7 +47,7 @@ static bool open_defaults(struct daemon *daemon, struct error *error)
 	if (!path)
 		return false;
 	char *local = heap_format("unix://%s", path);
-	const char *uris[DEFAULT_LISTENERS] = {local, "udp://127.0.0.1", "tcp://127.0.0.1"};
+	const char *uris[DEFAULT_LISTENERS] = {local, DEFAULT_UDP_LISTENER, "tcp://127.0.0.1"};
 	bool opened = true;
 
 	for (size_t i = 0; opened && i < DEFAULT_LISTENERS; i++) {
@@ -96,6 +96,17 @@ bool listeners_describe(void *context, size_t index, char uri[ADDRESS_TEXT_SIZE]
 		snprintf(uri, ADDRESS_TEXT_SIZE, "dev://%s",
 		         daemon->ports[index - daemon->listener_count].name);
 	return true;
+}
+
+json_t *listeners_json(const struct daemon *daemon)
+{
+	json_t *listen = json_array();
+	char text[ADDRESS_TEXT_SIZE];
+
+	for (size_t i = 0; i < daemon->listener_count; i++)
+		json_array_append_new(
+			listen, json_string(address_format(&daemon->listeners[i].address, text)));
+	return listen;
 }
 
 const struct listener *listener_of_channel(const struct daemon *daemon, uint16_t channel)

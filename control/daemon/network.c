@@ -65,20 +65,13 @@ static bool port_is_at(const struct port *port, const struct address *own)
 static bool choose_source(struct daemon *daemon, const struct address *own,
                           struct link_request *request, struct error *error)
 {
-	char text[ADDRESS_TEXT_SIZE];
-
 	for (size_t i = 0; i < daemon->port_count && !request->port; i++)
 		if (port_is_at(&daemon->ports[i], own))
 			request->port = &daemon->ports[i];
 	for (size_t i = 0; i < daemon->listener_count && !request->listener; i++)
 		if (own_address_is_heard(&daemon->listeners[i].address, own))
 			request->listener = &daemon->listeners[i];
-	return request->port || request->listener ||
-	       fail(error,
-	            own->transport == TRANSPORT_ETHER
-	                    ? "no port has %s, this node's address; add its device to `ports`"
-	                    : "nothing listens at %s, this node's address; add it to `listen`",
-	            address_format(own, text));
+	return request->port || request->listener || own_address_refuse(own, error);
 }
 
 /* On a wildcard listener the kernel picks the source, and has none while the link is down. */

@@ -1,6 +1,7 @@
 #include "control/daemon/own_addresses.h"
 
 #include "control/config/network.h"
+#include "control/daemon/listeners.h"
 #include "control/text/file.h"
 #include "control/text/quote.h"
 
@@ -10,6 +11,17 @@ bool own_address_is_heard(const struct address *bound, const struct address *own
 	return address_equal(bound, own) ||
 	       (bound->transport == own->transport && bound->any.sa_family == own->any.sa_family &&
 	        address_is_any(bound) && bound->ip4.sin_port == own->ip4.sin_port);
+}
+
+bool own_address_refuse(const struct address *own, struct error *error)
+{
+	char text[ADDRESS_TEXT_SIZE];
+
+	return fail(error,
+	            own->transport == TRANSPORT_ETHER
+	                    ? "no port has %s, this node's address; add its device to `ports`"
+	                    : "nothing listens at %s, this node's address; add it to `listen`",
+	            address_format(own, text));
 }
 
 static bool can_be_at(const struct config *config, const struct address *own)
@@ -30,14 +42,13 @@ static bool can_be_at(const struct config *config, const struct address *own)
 		if (own_address_is_heard(&config->listeners[i].address, own))
 			return true;
 	return config->default_listeners &&
-	       address_parse("udp://127.0.0.1", false, &usual, &error) &&
+	       address_parse(DEFAULT_UDP_LISTENER, false, &usual, &error) &&
 	       address_equal(&usual, own);
 }
 
 bool own_addresses_check(const struct config *config, struct error *error)
 {
 	const struct config_network *network = config->network;
-	char text[ADDRESS_TEXT_SIZE];
 
 	for (size_t i = 0; network && i < network->file.link_count; i++) {
 		const struct network_link *link = &network->file.links[i];
@@ -50,12 +61,7 @@ bool own_addresses_check(const struct config *config, struct error *error)
 
 		if (can_be_at(config, own))
 			continue;
-		error_format(
-			error,
-			own->transport == TRANSPORT_ETHER
-				? "no port has %s, this node's address; add its device to `ports`"
-				: "nothing listens at %s, this node's address; add it to `listen`",
-			address_format(own, text));
+		own_address_refuse(own, error);
 		error_prefix(error, "network: the link to %s",
 		             QUOTE(network->file.routers[link->ends[is_first]].name));
 		return text_blame(config->path, network->line, error);

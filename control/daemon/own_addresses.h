@@ -8,6 +8,8 @@
 
 /* Whether a socket that is bound to `bound` receives what is sent to `own`. */
 bool own_address_is_heard(const struct address *bound, const struct address *own);
+/* Says that nothing here has the address, and yields false. */
+bool own_address_refuse(const struct address *own, struct error *error);
 
 /*
  * Fails if no listener and no port can have the node's address on one of its links. It opens

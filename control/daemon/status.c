@@ -97,19 +97,14 @@ static json_t *worker_json(const struct worker *worker)
 
 static void add_lists(const struct daemon *daemon, json_t *status)
 {
-	json_t *listen = json_array();
 	json_t *ports = json_array();
 	json_t *shards = json_array();
-	char text[ADDRESS_TEXT_SIZE];
 
-	for (size_t i = 0; i < daemon->listener_count; i++)
-		json_array_append_new(
-			listen, json_string(address_format(&daemon->listeners[i].address, text)));
 	for (size_t i = 0; i < daemon->port_count; i++)
 		json_array_append_new(ports, port_json(&daemon->ports[i]));
 	for (size_t i = 0; i < daemon->cores.count; i++)
 		json_array_append_new(shards, worker_json(daemon->node->forwarder.workers[i]));
-	json_object_set_new(status, "listen", listen);
+	json_object_set_new(status, "listen", listeners_json(daemon));
 	json_object_set_new(status, "ports", ports);
 	json_object_set_new(status, "shards", shards);
 }

@@ -18,11 +18,7 @@ static void on_names(void *context, const struct popular_name *names, size_t cou
 	json_decref(watch->hottest);
 	watch->hottest = watch->ticks_watched > 0 ? json_array() : NULL;
 	for (size_t i = 0; watch->hottest && i < count && i < HOTTEST_NAMES; i++)
-		json_array_append_new(watch->hottest,
-		                      json_pack("{s:o, s:o, s:b, s:b}", "name",
-		                                json_name(names[i].name), "requests",
-		                                json_count(names[i].requests), "cached",
-		                                names[i].is_stored, "name_cut", names[i].is_cut));
+		json_array_append_new(watch->hottest, popular_json(&names[i]));
 }
 
 static void read_details(struct daemon *daemon)
