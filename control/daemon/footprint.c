@@ -4,6 +4,7 @@
 
 #include "cache/eviction/ledger.h"
 #include "control/daemon/machine.h"
+#include "control/peers/keeper.h"
 #include "control/text/number.h"
 #include "control/text/quote.h"
 #include "dataplane/runtime/core.h"
@@ -33,7 +34,6 @@
 #define FREQUENCY_BYTES 32
 #define MOST_SLATE_RECORDS ((size_t)1 << 20)
 #define DIRECTORY_BYTES 16
-#define MOST_LISTED ((size_t)1 << 26)
 
 /* Enough for the rings to the control thread, and with several workers, for those between them. */
 size_t footprint_small_buffers(size_t workers)
@@ -115,7 +115,7 @@ static size_t scheme_control_bytes(const struct config *config, size_t entries)
 		terms.directory && config->network ? config->network->file.router_count : 0;
 
 	return (terms.period_s > 0 ? entries * SCORE_BYTES : 0) +
-	       RTE_MIN(holders * entries, MOST_LISTED) * DIRECTORY_BYTES;
+	       RTE_MIN(holders * entries, KEEPER_MOST_LISTED) * DIRECTORY_BYTES;
 }
 
 struct footprint footprint_of(const struct config *config)

@@ -11,7 +11,6 @@
 #include "dataplane/faces/socket_path.h"
 #include "lookup/base/memory.h"
 
-#define SOCKET_BUFFER_SIZE (4 * 1024 * 1024)
 /* What TCP has yet to send waits in the stream's own queue, where it leads to congestion marks. */
 #define TCP_UNSENT_LIMIT (128 * 1024)
 #define ACCEPTS_PER_TURN 64
@@ -50,10 +49,10 @@ void socket_tune(int fd, const struct address *address)
 	if (address->transport != TRANSPORT_UDP)
 		return;
 	/* Without privilege, the system's limit caps the size. */
-	if (!set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, SOCKET_BUFFER_SIZE))
-		set_option(fd, SOL_SOCKET, SO_RCVBUF, SOCKET_BUFFER_SIZE);
-	if (!set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, SOCKET_BUFFER_SIZE))
-		set_option(fd, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_SIZE);
+	if (!set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, UDP_BUFFER_BYTES))
+		set_option(fd, SOL_SOCKET, SO_RCVBUF, UDP_BUFFER_BYTES);
+	if (!set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, UDP_BUFFER_BYTES))
+		set_option(fd, SOL_SOCKET, SO_SNDBUF, UDP_BUFFER_BYTES);
 	/* As in NFD, IP fragments a large datagram. */
 	if (address->any.sa_family == AF_INET)
 		set_option(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DONT);

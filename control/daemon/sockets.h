@@ -4,6 +4,10 @@
 #include <event2/event.h>
 
 #include "dataplane/faces/address.h"
+#include "lookup/base/units.h"
+
+/* What a UDP socket asks the kernel for, in each direction. */
+#define UDP_BUFFER_BYTES (4 * MIB)
 
 /* A bound socket, listening if it is a stream; any user may connect to a Unix one. -1 on failure.
  */

@@ -2,13 +2,12 @@
 #include <linux/capability.h>
 #include <stdlib.h>
 
+#include "control/daemon/sockets.h"
 #include "control/doctor/exam.h"
 #include "control/text/number.h"
 
 /* Commands' connections, HTTP's and DPDK's own. */
 #define SPARE_DESCRIPTORS 256
-/* What control/daemon/sockets.c asks for. */
-#define SOCKET_BUFFER_BYTES (4 * MIB)
 #define AF_PACKET_QUEUE_BYTES (18 * MIB)
 #define DROP_INS "/etc/systemd/system/larder.service.d"
 
@@ -59,7 +58,7 @@ static void check_socket_buffers(struct exam *exam)
 		RTE_MIN(machine_number(exam->root, UNLIMITED, "/proc/sys/net/core/rmem_max"),
 	                machine_number(exam->root, UNLIMITED, "/proc/sys/net/core/wmem_max"));
 
-	if (most >= SOCKET_BUFFER_BYTES || !has_remote_udp(exam->config))
+	if (most >= UDP_BUFFER_BYTES || !has_remote_udp(exam->config))
 		return;
 	exam_find(
 		exam, LEVEL_WARNING,
@@ -69,7 +68,7 @@ static void check_socket_buffers(struct exam *exam)
 	         "printf 'net.core.%%s_max=%zu\\n' rmem wmem > "
 	         "/etc/sysctl.d/80-larder-sockets.conf && "
 	         "sysctl -p /etc/sysctl.d/80-larder-sockets.conf",
-	         SOCKET_BUFFER_BYTES);
+	         UDP_BUFFER_BYTES);
 }
 
 /* These are warnings, since a service has limits of its own. */

@@ -3,7 +3,6 @@
 
 #include "control/nfd/verbs.h"
 
-#define CONTENT_TYPE_NACK 3
 #define MOST_HELD 1024
 
 void management_send(struct node *node, struct data_plan plan)

@@ -1,6 +1,9 @@
 /* The TLV types of NFD's management protocol. From 128 up, a number's meaning is its parent's. */
 #pragma once
 
+/* The ContentType of Data that refuses a request. */
+#define CONTENT_TYPE_NACK 3
+
 enum nfd_type {
 	NFD_CONTROL_RESPONSE = 101,
 	NFD_STATUS_CODE = 102,

@@ -4,7 +4,6 @@
 
 #include "control/peers/peers.h"
 
-#define MOST_LISTED ((size_t)1 << 26)
 #define ASKING_REST_NS (200 * NS_PER_MS)
 /* Beyond a round trip, how long it waits for a round to begin before it asks again. */
 #define PATIENCE_NS (500 * NS_PER_MS)
@@ -31,7 +30,7 @@ bool keeper_init(struct peers *peers, struct error *error)
 		           chart->nodes[node].community == chart->nodes[peers->self].community;
 	peers->keeper.holders = heap_zeroed(chart->count * sizeof(*peers->keeper.holders));
 	return directory_init(&forwarder->directory,
-	                      RTE_MIN(holders * (peers->node->cache_room + 8), MOST_LISTED),
+	                      RTE_MIN(holders * (peers->node->cache_room + 8), KEEPER_MOST_LISTED),
 	                      chart->count) ||
 	       fail(error, "not enough memory for an index of %zu caches; lower cache.entries",
 	            holders);

@@ -7,6 +7,9 @@
 #include "control/peers/message.h"
 #include "lookup/base/error.h"
 
+/* The bound on a directory, however large the caches are. */
+#define KEEPER_MOST_LISTED ((size_t)1 << 26)
+
 struct peers;
 
 struct keeper {

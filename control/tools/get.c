@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "control/cli/commands.h"
+#include "control/nfd/types.h"
 #include "control/text/number.h"
 #include "control/tools/fetch.h"
 #include "control/tools/meter.h"
@@ -12,7 +13,6 @@
 
 #define DEFAULT_TIMEOUT_MS 15000
 #define FIRST_DISCOVERY_WAIT_NS (250 * NS_PER_MS)
-#define CONTENT_TYPE_NACK 3
 
 struct download {
 	struct uplink *uplink;
