@@ -21,9 +21,15 @@ struct footprint {
 
 struct footprint footprint_of(const struct config *config);
 
+/* All that may be on hugepages. */
+static inline size_t footprint_huge(const struct footprint *footprint)
+{
+	return footprint->buffers + footprint->store + footprint->tables;
+}
+
 static inline size_t footprint_total(const struct footprint *footprint)
 {
-	return footprint->buffers + footprint->store + footprint->tables + footprint->ordinary;
+	return footprint_huge(footprint) + footprint->ordinary;
 }
 
 enum fit {

@@ -50,8 +50,7 @@ static void check_node_hugepages(struct exam *exam, const struct port_spec *spec
 	exam_find(exam, LEVEL_PROBLEM, "port %s: its node, %u, has too few of the hugepages",
 	          spec->name, node);
 	exam_fix(exam, "echo %zu > %s/hugepages/hugepages-2048kB/nr_hugepages",
-	         (needed + exam->footprint.store + exam->footprint.tables) / (2 * MIB) + 1,
-	         folder.text);
+	         footprint_huge(&exam->footprint) / (2 * MIB) + 1, folder.text);
 }
 
 static void check_port_node(struct exam *exam, const struct port_spec *spec)
@@ -86,7 +85,6 @@ static void check_port_node(struct exam *exam, const struct port_spec *spec)
 void check_numa(struct exam *exam)
 {
 	const cpu_set_t nodes = machine_cpus(exam->root, NUMA_NODES "/online");
-	size_t before = json_array_size(exam->findings);
 
 	if (CPU_COUNT(&nodes) <= 1) {
 		exam_find(exam, LEVEL_OK, "the machine is one node");
@@ -94,7 +92,7 @@ void check_numa(struct exam *exam)
 	}
 	for (size_t i = 0; i < exam->config->port_count; i++)
 		check_port_node(exam, &exam->config->ports[i].spec);
-	if (json_array_size(exam->findings) == before)
+	if (!exam->has_found)
 		exam_find(exam, LEVEL_OK, "%d nodes, and no port is far from the workers",
 		          CPU_COUNT(&nodes));
 }
@@ -144,7 +142,6 @@ void check_cpus(struct exam *exam)
 	const cpu_set_t named = named_cpus(config);
 	size_t usable =
 		config->cpus ? CPU_COUNT(&named) : CPU_COUNT(&online) - CPU_COUNT(&isolated);
-	size_t before = json_array_size(exam->findings);
 
 	for (unsigned cpu = 0; cpu < CPU_SETSIZE; cpu++) {
 		if (!CPU_ISSET(cpu, &named))
@@ -177,7 +174,7 @@ void check_cpus(struct exam *exam)
 			"busy workers are not isolated from other tasks; name their `cpus` first");
 	else if (config->busy_poll)
 		check_isolation(exam, &named, &online);
-	if (json_array_size(exam->findings) == before)
+	if (!exam->has_found)
 		exam_find(exam, LEVEL_OK, "%d are online, and %s", CPU_COUNT(&online),
 		          config->busy_poll ? "the workers' are isolated"
 		                            : "workers that sleep need no isolation");

@@ -96,8 +96,6 @@ static void require_for_pci(struct exam *exam, const struct port_spec *spec)
 
 void check_drivers(struct exam *exam)
 {
-	size_t before = json_array_size(exam->findings);
-
 	if (!machine_has(exam->root, "/sys/module"))
 		exam_find(
 			exam, LEVEL_PROBLEM,
@@ -112,7 +110,7 @@ void check_drivers(struct exam *exam)
 	for (size_t i = 0; i < exam->config->port_count; i++)
 		if (exam->config->ports[i].spec.driver == DRIVER_PCI)
 			require_for_pci(exam, &exam->config->ports[i].spec);
-	if (json_array_size(exam->findings) == before)
+	if (!exam->has_found)
 		exam_find(exam, LEVEL_OK, "DPDK has those that it needs%s",
 		          exam_has_port(exam, DRIVER_VDEV) ? "; a vdev's is not checked" : "");
 }

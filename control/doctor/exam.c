@@ -15,10 +15,11 @@ static const struct {
 
 json_t *exam_run(const struct config *config, const char *root)
 {
-	struct exam exam = {config, root, footprint_of(config), NULL, json_array()};
+	struct exam exam = {config, root, footprint_of(config), .findings = json_array()};
 
 	for (size_t i = 0; i < RTE_DIM(checks); i++) {
 		exam.check = checks[i].name;
+		exam.has_found = false;
 		checks[i].run(&exam);
 	}
 	return exam.findings;
@@ -48,6 +49,7 @@ void exam_find(struct exam *exam, enum level level, const char *format, ...)
 	                                levels[level], "message", printable(format, arguments),
 	                                "fix"));
 	va_end(arguments);
+	exam->has_found = true;
 }
 
 void exam_fix(struct exam *exam, const char *format, ...)

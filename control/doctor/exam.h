@@ -33,6 +33,7 @@ struct exam {
 	struct footprint footprint;
 	const char *check; /* The one that runs. */
 	json_t *findings;
+	bool has_found; /* The check that runs has made a finding. */
 };
 
 __attribute__((format(printf, 3, 4))) void exam_find(struct exam *exam, enum level level,

@@ -32,7 +32,7 @@ static size_t locked_bytes(const struct exam *exam)
 			bytes += (spec->queues ?: footprint->workers) * AF_PACKET_QUEUE_BYTES;
 	}
 	if (exam_has_port(exam, DRIVER_PCI))
-		return bytes + footprint->buffers + footprint->store + footprint->tables;
+		return bytes + footprint_huge(footprint);
 	return bytes + (exam_has_port(exam, DRIVER_AF_XDP) ? footprint->buffers : 0);
 }
 
@@ -80,7 +80,6 @@ void check_limits(struct exam *exam)
 	uint64_t lockable = machine_limit(exam->root, "Max locked memory").soft;
 	size_t wanted = config->sizes.faces + config->listener_count + 2 * config->sizes.workers +
 	                SPARE_DESCRIPTORS;
-	size_t before = json_array_size(exam->findings);
 
 	if (descriptors < wanted) {
 		exam_find(exam, LEVEL_WARNING,
@@ -95,7 +94,7 @@ void check_limits(struct exam *exam)
 		exam_fix(exam, "ulimit -l unlimited");
 	}
 	check_socket_buffers(exam);
-	if (json_array_size(exam->findings) == before)
+	if (!exam->has_found)
 		exam_find(exam, LEVEL_OK, "open files, locked memory and socket buffers suffice");
 }
 
@@ -103,7 +102,6 @@ void check_service(struct exam *exam)
 {
 	static const char *const drop_ins[] = {
 		[DRIVER_PCI] = "pci", [DRIVER_AF_PACKET] = "af_packet", [DRIVER_AF_XDP] = "af_xdp"};
-	size_t before = json_array_size(exam->findings);
 
 	if (!machine_has(exam->root, "/lib/systemd/system/larder.service"))
 		return;
@@ -126,6 +124,6 @@ void check_service(struct exam *exam)
 		         "ln -s /usr/share/larder/80-larder.rules /etc/udev/rules.d && "
 		         "udevadm control --reload && udevadm trigger --subsystem-match=vfio");
 	}
-	if (json_array_size(exam->findings) == before)
+	if (!exam->has_found)
 		exam_find(exam, LEVEL_OK, "larder.service needs no further drop-in");
 }

@@ -51,7 +51,7 @@ static void check_transparent(struct exam *exam)
 void check_hugepages(struct exam *exam)
 {
 	const struct footprint *footprint = &exam->footprint;
-	uint64_t wanted = footprint->buffers + footprint->store + footprint->tables;
+	uint64_t wanted = footprint_huge(footprint);
 	uint64_t reserved = usable_hugepages(exam, "nr_hugepages");
 	uint64_t unused = usable_hugepages(exam, "free_hugepages");
 	bool has_pci = exam_has_port(exam, DRIVER_PCI);

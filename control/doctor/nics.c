@@ -180,8 +180,6 @@ static void list_nics(struct exam *exam)
 
 void check_binding(struct exam *exam)
 {
-	size_t before = json_array_size(exam->findings);
-
 	for (size_t i = 0; i < exam->config->port_count; i++) {
 		const struct port_spec *spec = &exam->config->ports[i].spec;
 
@@ -190,6 +188,6 @@ void check_binding(struct exam *exam)
 		else if (spec->driver == DRIVER_AF_PACKET || spec->driver == DRIVER_AF_XDP)
 			check_interface(exam, spec);
 	}
-	if (json_array_size(exam->findings) == before)
+	if (!exam->has_found)
 		list_nics(exam);
 }
