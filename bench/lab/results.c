@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "bench/lab/statistics.h"
+#include "control/cli/client.h"
 #include "control/text/number.h"
 #include "control/text/quote.h"
 #include "lookup/base/memory.h"
@@ -171,7 +172,7 @@ char *results_variable_text(const json_t *row, const char *key)
 char *results_name_run(const struct experiment *experiment, size_t run)
 {
 	json_t *row = describe_cell(experiment, run / experiment->seeds);
-	char *name = heap_format("%s with seed %" PRIu64, row_text(row, "label"),
+	char *name = heap_format("%s with seed %" PRIu64, text_at(row, "label"),
 	                         experiment->first_seed + run % experiment->seeds);
 
 	for (size_t i = 0; i < VARIABLE_COUNT; i++) {
@@ -190,8 +191,8 @@ char *results_name_run(const struct experiment *experiment, size_t run)
 
 char *results_measure_text(const json_t *row, const struct measure *measure)
 {
-	double mean = row_number(row, measure->key);
-	double margin = row_number(row, measure->margin_key);
+	double mean = real_at(row, measure->key);
+	double margin = real_at(row, measure->margin_key);
 	/* One unanswered request in three runs must not read as none. */
 	int decimals = measure->decimals == 0 && mean > 0 && mean < 1 ? 4 : measure->decimals;
 

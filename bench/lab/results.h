@@ -53,16 +53,3 @@ char *results_name_run(const struct experiment *experiment, size_t run);
 char *results_variable_text(const json_t *row, const char *key);
 /* "0.134 ±0.002" */
 char *results_measure_text(const json_t *row, const struct measure *measure);
-
-static inline double row_number(const json_t *row, const char *key)
-{
-	return json_number_value(json_object_get(row, key));
-}
-
-/* Empty if there is none. */
-static inline const char *row_text(const json_t *row, const char *key)
-{
-	const char *text = json_string_value(json_object_get(row, key));
-
-	return text ? text : "";
-}

@@ -6,6 +6,7 @@
 #include "bench/lab/crew.h"
 #include "bench/lab/outputs.h"
 #include "bench/lab/sheet.h"
+#include "control/cli/client.h"
 #include "control/text/quote.h"
 #include "lookup/base/memory.h"
 
@@ -155,20 +156,19 @@ static void print_description(const json_t *description)
 	const json_t *each;
 	size_t index;
 
-	puts(row_text(description, "title"));
+	puts(text_at(description, "title"));
 	json_array_foreach(json_object_get(description, "maps"), index, each) {
 		printf("Map %s: routers %.0f, links %.0f, consumers %.0f, sources %.0f\n",
-		       row_text(each, "name"), row_number(each, "routers"),
-		       row_number(each, "links"), row_number(each, "consumers"),
-		       row_number(each, "sources"));
-		if (*row_text(each, "left_out"))
-			printf("  %s\n", row_text(each, "left_out"));
+		       text_at(each, "name"), real_at(each, "routers"), real_at(each, "links"),
+		       real_at(each, "consumers"), real_at(each, "sources"));
+		if (*text_at(each, "left_out"))
+			printf("  %s\n", text_at(each, "left_out"));
 	}
 	json_array_foreach(json_object_get(description, "schemes"), index, each)
 		printf("%s%s", index ? ", " : "Schemes: ", json_string_value(each));
 	printf("\nSweep: cells %.0f, seeds %.0f, runs %.0f, requests in all %.0f\n",
-	       row_number(description, "cells"), row_number(description, "seeds"),
-	       row_number(description, "runs"), row_number(description, "requests"));
+	       real_at(description, "cells"), real_at(description, "seeds"),
+	       real_at(description, "runs"), real_at(description, "requests"));
 }
 
 static bool check(const struct invocation *invocation, struct error *error)

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "bench/lab/sheet.h"
+#include "control/cli/client.h"
 #include "control/text/file.h"
 #include "control/text/number.h"
 #include "control/text/quote.h"
@@ -155,7 +156,7 @@ static json_t *load_file(const char *path, struct error *error)
 
 static size_t count_at(const json_t *object, const char *key)
 {
-	return json_integer_value(json_object_get(object, key));
+	return number_at(object, key);
 }
 
 static bool start(struct merger *merger, json_t *file, const char *path, struct error *error)
@@ -182,7 +183,7 @@ static bool take(struct merger *merger, json_t *file, const char *path, struct e
 
 	if (!merger->first && !start(merger, file, path, error))
 		return false;
-	if (strcmp(row_text(file, "sweep"), row_text(merger->first, "sweep")) != 0)
+	if (strcmp(text_at(file, "sweep"), text_at(merger->first, "sweep")) != 0)
 		return fail(error,
 		            "it is from another sweep than %s: the experiment, its maps, the flags "
 		            "or the version differ",

@@ -6,6 +6,7 @@
 
 #include "bench/lab/report/picture.h"
 #include "bench/lab/report/plot.h"
+#include "control/cli/client.h"
 #include "lookup/base/memory.h"
 
 #define MAX_NAME 160
@@ -22,7 +23,7 @@ static const struct variable *find_variable(const char *key)
 static const char *setting_in_label(const json_t *row, const char *key)
 {
 	char *pattern = heap_format(" %s=", key);
-	const char *at = strstr(row_text(row, "label"), pattern);
+	const char *at = strstr(text_at(row, "label"), pattern);
 
 	free(pattern);
 	return json_object_get(json_object_get(row, "settings"), key) ? at : NULL;
@@ -32,10 +33,9 @@ static const char *setting_in_label(const json_t *row, const char *key)
 static double x_of(const json_t *row, const char *axis)
 {
 	if (find_variable(axis))
-		return json_is_number(json_object_get(row, axis)) ? row_number(row, axis) : NAN;
-	return axis && setting_in_label(row, axis)
-	               ? row_number(json_object_get(row, "settings"), axis)
-	               : NAN;
+		return json_is_number(json_object_get(row, axis)) ? real_at(row, axis) : NAN;
+	return axis && setting_in_label(row, axis) ? real_at(json_object_get(row, "settings"), axis)
+	                                           : NAN;
 }
 
 static size_t count_values(const json_t *rows, const char *key)
@@ -153,7 +153,7 @@ static json_t *group_rows(const struct easel *easel, const json_t *rows, const c
 /* A series is named by its label, less a setting that is on the x axis. */
 static struct sample sample_of(struct easel *easel, const json_t *row, const char *axis)
 {
-	const char *label = row_text(row, "label");
+	const char *label = text_at(row, "label");
 	const char *cut = axis && !find_variable(axis) ? setting_in_label(row, axis) : NULL;
 	char *name = cut ? heap_format("%.*s%s by %s", (int)(cut - label), label,
 	                               strchrnul(cut + 1, ' '), axis)
@@ -237,7 +237,7 @@ static bool has_room(struct easel *easel)
 
 static bool is_all_zero(const json_t *rows, const char *key)
 {
-	return !results_vary(rows, key) && row_number(json_array_get(rows, 0), key) == 0;
+	return !results_vary(rows, key) && real_at(json_array_get(rows, 0), key) == 0;
 }
 
 static void draw_measures(struct easel *easel, const char *section, const json_t *rows)
@@ -299,8 +299,7 @@ struct figures figures_draw(const json_t *sheet, const char *axis)
 		draw_trade_offs(&easel, section, each);
 	}
 	json_array_foreach(json_object_get(sheet, "pictures"), index, each) {
-		char *detail =
-			heap_format("%s %s", row_text(each, "scheme"), row_text(each, "map"));
+		char *detail = heap_format("%s %s", text_at(each, "scheme"), text_at(each, "map"));
 		FILE *out = start_figure(&easel, "Communities and leaders", "communities", detail);
 
 		picture_draw(out, each);

@@ -4,6 +4,7 @@
 
 #include "bench/lab/report/svg.h"
 #include "bench/lab/results.h"
+#include "control/cli/client.h"
 
 static const char head[] =
 	"<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
@@ -69,17 +70,17 @@ static void write_setting(FILE *out, const json_t *sheet)
 	fprintf(out,
 	        "</dl>\n<p>%s Point at a scheme to pick it out. Made by larder-lab " LARDER_VERSION
 	        ".</p>\n",
-	        row_number(json_array_get(rows, 0), "seeds") > 1
+	        real_at(json_array_get(rows, 0), "seeds") > 1
 	                ? "Figures are means over the seeds. Whiskers and ± give 95% confidence "
 	                  "intervals."
 	                : "With one seed, there are no confidence intervals.");
 	json_array_foreach(json_object_get(sheet, "pictures"), index, picture) {
-		if (*row_text(picture, "left_out") &&
-		    strcmp(row_text(picture, "map"), last_map) != 0) {
-			write_element(out, "<p>", row_text(picture, "map"), ": ");
-			write_element(out, "", row_text(picture, "left_out"), "</p>\n");
+		if (*text_at(picture, "left_out") &&
+		    strcmp(text_at(picture, "map"), last_map) != 0) {
+			write_element(out, "<p>", text_at(picture, "map"), ": ");
+			write_element(out, "", text_at(picture, "left_out"), "</p>\n");
 		}
-		last_map = row_text(picture, "map");
+		last_map = text_at(picture, "map");
 	}
 }
 
@@ -154,8 +155,8 @@ static void write_table(FILE *out, const json_t *rows)
 void page_write(FILE *out, const json_t *sheet, const struct figures *figures)
 {
 	fputs(head, out);
-	write_element(out, "<title>", row_text(sheet, "title"), "</title>\n");
-	write_element(out, "<h1>", row_text(sheet, "title"), "</h1>\n");
+	write_element(out, "<title>", text_at(sheet, "title"), "</title>\n");
+	write_element(out, "<h1>", text_at(sheet, "title"), "</h1>\n");
 	write_setting(out, sheet);
 	write_figures(out, figures);
 	write_table(out, json_object_get(sheet, "rows"));

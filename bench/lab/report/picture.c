@@ -5,6 +5,7 @@
 
 #include "bench/lab/report/svg.h"
 #include "bench/lab/results.h"
+#include "control/cli/client.h"
 #include "control/network/atlas.h"
 #include "control/network/graph.h"
 #include "control/text/quote.h"
@@ -62,12 +63,12 @@ static size_t end_of(const struct drawing *drawing, size_t link, size_t side)
 
 static double community_of(const struct drawing *drawing, size_t router)
 {
-	return row_number(json_array_get(drawing->routers, router), "community");
+	return real_at(json_array_get(drawing->routers, router), "community");
 }
 
 static bool is_marked(const struct drawing *drawing, size_t router, const char *key)
 {
-	return json_is_true(json_object_get(json_array_get(drawing->routers, router), key));
+	return flag_at(json_array_get(drawing->routers, router), key);
 }
 
 static bool is_inner(const struct drawing *drawing, size_t link)
@@ -162,7 +163,7 @@ static void draw_router(FILE *out, const struct drawing *drawing, size_t router)
 	        "stroke-width=\"%d\"><title>",
 	        at.x, at.y, leads ? "6.5" : "4", tint_of(drawing, router).text,
 	        leads ? "#000" : "#fff", leads ? 2 : 1);
-	markup_text(out, row_text(json_array_get(drawing->routers, router), "name"));
+	markup_text(out, text_at(json_array_get(drawing->routers, router), "name"));
 	fputs("</title></circle>\n", out);
 }
 
@@ -174,11 +175,11 @@ void picture_draw(FILE *out, const json_t *picture)
 	drawing.count = RTE_MAX(json_array_size(drawing.routers), 1U);
 	drawing.link_count = json_array_size(drawing.ends) / 2;
 	drawing.places = heap_zeroed(drawing.count * sizeof(*drawing.places));
-	double communities = row_number(picture, "communities");
+	double communities = real_at(picture, "communities");
 	double width = fmin(1100, 500 + 45 * sqrt((double)drawing.count));
 	struct clearing clearing = {.bounds = {4, 46, width - 4, width * 0.7 - 4}};
-	char *title = heap_format("Communities of %s on %s", row_text(picture, "scheme"),
-	                          row_text(picture, "map"));
+	char *title = heap_format("Communities of %s on %s", text_at(picture, "scheme"),
+	                          text_at(picture, "map"));
 	char *subtitle = heap_format("Routers: %zu. Links: %zu. Communities: %.0f. A ring marks a "
 	                             "leader, and a square a source.",
 	                             drawing.count, drawing.link_count, communities);
@@ -196,7 +197,7 @@ void picture_draw(FILE *out, const json_t *picture)
 	for (size_t i = 0; i < drawing.count && communities <= MOST_NAMED_LEADERS; i++)
 		if (is_marked(&drawing, i, "leads"))
 			clearing_label(&clearing, out, drawing.places[i], SVG_INK,
-			               row_text(json_array_get(drawing.routers, i), "name"));
+			               text_at(json_array_get(drawing.routers, i), "name"));
 	svg_close(out);
 	clearing_free(&clearing);
 	free(title);

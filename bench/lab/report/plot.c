@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "bench/lab/report/scale.h"
+#include "control/cli/client.h"
 #include "control/text/number.h"
 #include "lookup/base/memory.h"
 
@@ -22,8 +23,8 @@ struct span {
 
 static struct span span_of(const struct sample *sample, const struct measure *measure)
 {
-	double mean = row_number(sample->row, measure->key);
-	double margin = row_number(sample->row, measure->margin_key);
+	double mean = real_at(sample->row, measure->key);
+	double margin = real_at(sample->row, measure->margin_key);
 
 	return (struct span){fmax(mean - margin, 0), mean, mean + margin};
 }
@@ -64,7 +65,7 @@ static void draw_mark(FILE *out, struct point at, const struct sample *sample,
 	char *figure = results_measure_text(sample->row, measure);
 
 	fputs("<g><title>", out);
-	markup_text(out, row_text(sample->row, "label"));
+	markup_text(out, text_at(sample->row, "label"));
 	fprintf(out, ": %s</title>", figure);
 	svg_marker(out, at.x, at.y, sample->style);
 	fputs("</g>\n", out);
@@ -286,7 +287,7 @@ void plot_hits_against_latency(FILE *out, const struct plot *plot)
 
 		fputs("<g class=\"series\">", out);
 		clearing_label(&clearing, out, at, svg_colour(each->style),
-		               row_text(each->row, "label"));
+		               text_at(each->row, "label"));
 		draw_mark(out, at, each, &measures[HIT_RATIO]);
 		fputs("</g>\n", out);
 	}
