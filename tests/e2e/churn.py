@@ -3,8 +3,6 @@ import collections
 import concurrent.futures
 import itertools
 import json
-import pathlib
-import re
 import socket
 import subprocess
 import threading
@@ -111,11 +109,6 @@ def packets_received(daemon):
     return counters["in_interests"] + counters["in_data"]
 
 
-def resident_mib(daemon):
-    status = pathlib.Path(f"/proc/{daemon.process.pid}/status").read_text()
-    return int(re.search(r"VmRSS:\s*(\d+)", status)[1]) // 1024
-
-
 def soak(daemon, packets, seconds, on_round=lambda figures: None):
     """Plays rounds of about that many seconds until the daemon has received that many packets."""
     before, began = daemon.status(), time.monotonic()
@@ -127,7 +120,7 @@ def soak(daemon, packets, seconds, on_round=lambda figures: None):
             while figures["packets"] < packets and not churning.done():
                 figures["answered"] += sum(map(play, loads(daemon, seconds)))
                 figures["packets"] = packets_received(daemon)
-                figures["resident_mib"].append(resident_mib(daemon))
+                figures["resident_mib"].append(daemon.memory("VmRSS") >> 20)
                 on_round(figures)
         finally:
             stop.set()

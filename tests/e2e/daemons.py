@@ -3,12 +3,13 @@ import contextlib
 import json
 import os
 import pathlib
+import re
 import select
 import socket
 import subprocess
 import time
 
-from peers import PATIENCE, Peer
+from peers import PATIENCE, Peer, fetch_through
 
 BUILD = pathlib.Path(os.environ.get("LARDER_BUILD", pathlib.Path(__file__).parents[2] / "build"))
 LARDER = BUILD.resolve() / "larder"
@@ -116,6 +117,18 @@ class Daemon:
         peer = self.connect()
         peer.face = peer.register(prefix, **parameters)
         return peer
+
+    def fill(self, prefix, uris):
+        """Fetches each name through the daemon. Returns the producer and the consumer."""
+        producer, consumer = self.producer(prefix), self.connect()
+        for uri in uris:
+            fetch_through(consumer, producer, uri)
+        return producer, consumer
+
+    def memory(self, label):
+        """The bytes that the kernel reports of the process, under a label such as VmRSS."""
+        status = pathlib.Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.search(rf"{label}:\s*(\d+) kB", status)[1]) << 10
 
     def run(self, *arguments, **options):
         """A `larder` command against this daemon's control socket."""

@@ -12,7 +12,6 @@ import pytest
 import wire
 from daemons import Daemon, wait_for
 from namespaces import join
-from peers import PATIENCE
 from wire import T
 
 KEY = "the secret that these tests' daemons share"
@@ -31,17 +30,6 @@ def line(*names):
 def write_key(path, text=KEY):
     path.write_text(text)
     path.chmod(0o600)
-
-
-def call(daemon, command, **arguments):
-    """What `larder COMMAND` asks of the daemon. Tests poll, so it does not start a process."""
-    with socket.socket(socket.AF_UNIX) as client, client.makefile("rb") as replies:
-        client.settimeout(PATIENCE)
-        client.connect(str(daemon.control))
-        client.sendall(json.dumps({"command": command, **arguments}).encode() + b"\n")
-        reply = json.loads(replies.readline())
-    assert "result" in reply, reply
-    return reply["result"]
 
 
 class Origin:
@@ -142,7 +130,7 @@ class Network:
         return self
 
     def view(self, name):
-        return call(self[name], "network")
+        return self[name].call("network")
 
     def column(self, name, table, field):
         """One field of the "peers" or "nodes" of `larder network`, by name."""
@@ -153,7 +141,7 @@ class Network:
         running = {name for name in self.nodes if self[name].process}
 
         def is_settled(daemon):
-            view = call(daemon, "network")
+            view = daemon.call("network")
             alive = {node["name"] for node in view["nodes"] if node["state"] == "alive"}
             return view["agreed"] and alive == running
 
@@ -173,13 +161,13 @@ class Network:
     def stores(self):
         """The names in each running daemon's cache."""
         return self.each(lambda daemon: {row["name"] for row
-                                         in call(daemon, "cs list", limit="100000")["rows"]})
+                                         in daemon.call("cs list", limit="100000")["rows"]})
 
     def holders(self, name):
         return {node for node, names in self.stores().items() if name in names}
 
     def erase(self, *nodes):
-        self.each(lambda daemon: call(daemon, "cs erase", prefix="/"), nodes)
+        self.each(lambda daemon: daemon.call("cs erase", prefix="/"), nodes)
 
     def counts(self, counter, group="counters"):
         """The counter at each running daemon where it is not 0."""

@@ -12,7 +12,7 @@ import pytest
 import wire
 from daemons import BUILD, wait_for
 from management import connect_as
-from networks import call, line, network_fixture  # noqa: F401
+from networks import line, network_fixture  # noqa: F401
 from peers import PATIENCE, Peer, fetch_through
 from wire import T
 
@@ -203,5 +203,5 @@ def test_failed_face_add_does_not_remove_a_face_that_another_made_permanent(star
         clients = overlapping_adds(larder, remote, permanent="")
     assert "refused" in read_reply(clients[0])["error"]
     face = read_reply(clients[1])["result"]
-    assert [(row["id"], row["persistency"]) for row in call(larder, "face list")["rows"]] == [
+    assert [(row["id"], row["persistency"]) for row in larder.call("face list")["rows"]] == [
         (face["id"], "permanent")]

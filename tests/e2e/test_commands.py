@@ -26,13 +26,6 @@ def pick(rows, *keys):
     return [tuple(row[key] for key in keys) for row in rows]
 
 
-def fill(larder, uris):
-    producer, consumer = larder.producer("/"), larder.connect()
-    for uri in uris:
-        fetch_through(consumer, producer, uri)
-    return producer, consumer
-
-
 def test_added_tcp_face_is_connected_when_the_command_returns(start):
     larder = start()
     with socket.create_server(("127.0.0.1", 0)) as server:
@@ -132,7 +125,7 @@ def test_multicast_asks_every_next_hop_until_it_is_unset(start):
 
 def test_cache_is_listed_and_erased_by_prefix_pattern_and_limit(larder):
     uris = [f"/{top}/{n}" for top in ("a", "ab", "b") for n in range(4)]
-    producer, consumer = fill(larder, uris)
+    producer, consumer = larder.fill("/",  uris)
 
     def listed(*arguments):
         return [row["name"] for row in larder.ask("cs", "list", *arguments)
@@ -149,7 +142,7 @@ def test_cache_is_listed_and_erased_by_prefix_pattern_and_limit(larder):
 
 
 def test_popular_ranks_names_by_requests(larder):
-    _, consumer = fill(larder, ["/cold", "/hot", "/warm"])
+    _, consumer = larder.fill("/",  ["/cold", "/hot", "/warm"])
     for uri in ["/hot"] * 20 + ["/warm"] * 8:
         consumer.ask(uri)
     assert pick(larder.ask("popular", "--limit", 2), "name", "cached") == [

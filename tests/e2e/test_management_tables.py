@@ -125,15 +125,8 @@ def test_what_cannot_be_honoured_is_refused_unlike_in_nfd(start):
         assert status_of(admin.ask(wire.name("/localhost/nfd/rib/register") + garbage)) == 400
 
 
-def fill_cache(daemon, names):
-    producer, consumer = daemon.producer("/p"), daemon.connect()
-    for name in names:
-        fetch_through(consumer, producer, name)
-    return producer, consumer
-
-
 def test_cs_info_counts_entries_and_hits(larder):
-    _, consumer = fill_cache(larder, ["/p/a", "/p/b"])
+    _, consumer = larder.fill("/p",  ["/p/a", "/p/b"])
     consumer.ask("/p/a")
     # NFD would also count its own responses, which it caches.
     info = cs_info(consumer)
@@ -143,7 +136,7 @@ def test_cs_info_counts_entries_and_hits(larder):
 
 
 def test_cs_erase_takes_a_prefix_and_a_count(larder):
-    producer, consumer = fill_cache(larder, ["/p/kept", *(f"/p/q/{n}" for n in range(20))])
+    producer, consumer = larder.fill("/p",  ["/p/kept", *(f"/p/q/{n}" for n in range(20))])
     prefix = {"name": wire.name("/p/q")}
     assert succeed(consumer, "cs/erase", count=3, **prefix) == {**prefix, "count": 3}
     assert succeed(consumer, "cs/erase", **prefix) == {**prefix, "count": 17}
@@ -153,7 +146,7 @@ def test_cs_erase_takes_a_prefix_and_a_count(larder):
 
 
 def test_cs_config_sets_capacity_admission_and_serving(larder):
-    producer, consumer = fill_cache(larder, ["/p/a"])
+    producer, consumer = larder.fill("/p",  ["/p/a"])
     assert succeed(consumer, "cs/config", flags=0, mask=SERVE) == {
         "capacity": 65536, "flags": ADMIT}
     fetch_through(consumer, producer, "/p/a")

@@ -1,6 +1,5 @@
 """The memory that a configuration is said to need, against what the kernel says a daemon takes."""
 import json
-import pathlib
 import re
 
 import pytest
@@ -18,11 +17,6 @@ unsanitized = pytest.mark.skipif(
 
 def needed(larder):
     return json.loads(run_larder("check", larder.config_path, "--json").stdout)["memory_bytes"]
-
-
-def measured(larder, label):
-    status = pathlib.Path(f"/proc/{larder.process.pid}/status").read_text()
-    return int(re.search(rf"{label}:\s*(\d+) kB", status)[1]) << 10
 
 
 def amount(text, of):
@@ -46,7 +40,7 @@ def test_address_space_that_is_asked_for_is_enough(scratch, start, workers):
     assert result.returncode == 1 and "ulimit -v" in result.stderr
     space = int(amount(result.stderr, "address space") * 1.01)
     larder = start(workers=workers, wrapper=("prlimit", f"--as={space}"))
-    assert measured(larder, "VmPeak") > 0.8 * space
+    assert larder.memory("VmPeak") > 0.8 * space
 
 
 @unsanitized
@@ -56,7 +50,7 @@ def test_address_space_that_is_asked_for_is_enough(scratch, start, workers):
 def test_need_grows_with_the_sizes_as_the_daemons_mappings_do(start, cache):
     small, large = (start(cache={**cache, "entries": size, "bytes": 100 * size},
                           limits={"pit": size}) for size in (1000, 500_000))
-    mapped = measured(large, "VmSize") - measured(small, "VmSize")
+    mapped = large.memory("VmSize") - small.memory("VmSize")
     # The log of pinned Data is mapped and unused. Scores are mapped only as a period closes.
     assert 0.93 < (needed(large) - needed(small)) / mapped < (1.03 if "eviction" in cache else 1.15)
 
@@ -75,4 +69,4 @@ def test_daemon_with_a_full_cache_is_within_the_amount(start):
         for _ in names:
             consumer.receive_frame()
     assert larder.status()["cache"]["bytes"] > 99 * MIB
-    assert 0.5 * needed(larder) < measured(larder, "VmHWM") < needed(larder)
+    assert 0.5 * needed(larder) < larder.memory("VmHWM") < needed(larder)
