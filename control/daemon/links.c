@@ -334,8 +334,7 @@ void links_reap(struct daemon *daemon)
 			continue;
 		if (stream->end == STREAM_GARBAGE)
 			log_warning("face %u (%s) sent bytes that are not an NDN packet, or one "
-			            "that is too "
-			            "large, and was closed",
+			            "that is too large, and was closed",
 			            record->face->id, record->remote_uri);
 		link_fail(record->driver, "the connection closed");
 	}

@@ -124,8 +124,7 @@ static void check_pinned_cpu(struct exam *exam, unsigned cpu, const cpu_set_t *n
 		if (CPU_ISSET(lower, &core))
 			exam_find(exam, LEVEL_WARNING,
 			          "CPUs %u and %u are threads of one core; choose `cpus` on "
-			          "different "
-			          "cores",
+			          "different cores",
 			          lower, cpu);
 	if (exam->config->busy_poll && governor.text[0] &&
 	    strcmp(governor.text, "performance") != 0) {

@@ -50,8 +50,7 @@ static bool check_group(struct exam *exam, const struct port_spec *spec)
 			continue;
 		exam_find(exam, LEVEL_PROBLEM,
 		          "port %s: %s is in the same IOMMU group, and the kernel must give it up "
-		          "too; "
-		          "%s has it",
+		          "too; %s has it",
 		          spec->name, basename(member), driver.text);
 		exam_fix(exam, "dpdk-devbind.py -b vfio-pci %s", basename(member));
 		is_viable = false;
