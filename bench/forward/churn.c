@@ -1,39 +1,65 @@
 #include "bench/forward/churn.h"
 
+#include <stdlib.h>
+#include <sys/socket.h>
 #include <time.h>
 
 #include "control/cli/client.h"
 #include "control/tools/process.h"
 
-static bool change_route(struct churn *churn)
+/* Changes go in batches, so that waking the control thread does not become what is measured. */
+#define BATCH_NS (2 * NS_PER_MS)
+/* Their answers fit the socket's buffer, so the daemon never waits for this thread. */
+#define LARGEST_BATCH 64
+
+static void write_change(const struct catalog *catalog, uint64_t change, FILE *batch)
 {
-	const struct catalog *catalog = churn->rig->catalog;
 	uint32_t routes = catalog->plan.routes;
-	uint32_t route = scale32((uint32_t)mix64(churn->changes / 4), routes);
-	bool adds = churn->changes % 4 < 2;
+	uint32_t route = scale32((uint32_t)mix64(change / 4), routes);
 	char prefix[CATALOG_PREFIX_SIZE];
 
-	catalog_prefix(catalog, churn->changes % 2 ? routes + route : route, prefix);
+	/* A prefix of the catalogue has nothing that JSON would escape. */
+	catalog_prefix(catalog, change % 2 ? routes + route : route, prefix);
+	fprintf(batch, "{%s,\"prefix\":\"%s\",\"face\":\"" SPARE_FACE "\",\"more\":\"yes\"}\n",
+	        change % 4 < 2 ? "\"command\":\"route add\",\"cost\":\"10\""
+	                       : "\"command\":\"route remove\"",
+	        prefix);
+}
 
-	json_t *result = client_call(
-		churn->rig->paths[PATH_CONTROL],
-		json_pack("{s:s, s:s, s:s, s:s*}", "command", adds ? "route add" : "route remove",
-	                  "prefix", prefix, "face", SPARE_FACE, "cost", adds ? "10" : NULL),
-		&churn->error);
+static bool change_routes(struct churn *churn, unsigned count)
+{
+	char *text = NULL;
+	size_t size = 0;
+	FILE *batch = open_memstream(&text, &size);
 
-	churn->has_failed = !result;
-	json_decref(result);
-	return !churn->has_failed;
+	for (unsigned i = 0; i < count; i++)
+		write_change(churn->rig->catalog, churn->changes + i, batch);
+	fclose(batch);
+	/* If it was cut short, an answer is missing. */
+	send(fileno(churn->connection), text, size, MSG_NOSIGNAL);
+	free(text);
+	for (unsigned i = 0; i < count; i++) {
+		json_t *result = client_receive(churn->connection, &churn->error);
+
+		if (!result)
+			return false;
+		json_decref(result);
+		churn->changes++;
+	}
+	return true;
 }
 
 static void *run(void *argument)
 {
 	struct churn *churn = argument;
+	uint64_t per_s = churn->rig->settings->route_changes;
+	unsigned count = RTE_MIN(RTE_MAX(per_s * BATCH_NS / NS_PER_SECOND, 1U), LARGEST_BATCH + 0U);
 	uint64_t start_ns = process_now_ns();
 
-	while (!RELAXED_LOAD(churn->is_stopping) && change_route(churn)) {
-		uint64_t due_ns = start_ns + ++churn->changes * NS_PER_SECOND /
-		                                     churn->rig->settings->route_changes;
+	while (!RELAXED_LOAD(churn->is_stopping) && !churn->has_failed) {
+		churn->has_failed = !change_routes(churn, count);
+
+		uint64_t due_ns = start_ns + churn->changes * NS_PER_SECOND / per_s;
 		const struct timespec due = {(time_t)(due_ns / NS_PER_SECOND),
 		                             (long)(due_ns % NS_PER_SECOND)};
 
@@ -44,12 +70,18 @@ static void *run(void *argument)
 
 bool churn_start(struct churn *churn, const struct rig *rig, struct error *error)
 {
-	*churn = (struct churn){.rig = rig};
+	int fd = client_connect(rig->paths[PATH_CONTROL], error);
+
+	if (fd < 0)
+		return false;
+	*churn = (struct churn){.rig = rig, .connection = fdopen(fd, "r")};
 
 	int status = pthread_create(&churn->thread, NULL, run, churn);
 
-	if (status != 0)
+	if (status != 0) {
+		fclose(churn->connection);
 		return fail(error, "cannot start a thread: %s", strerror(status));
+	}
 	pthread_setaffinity_np(churn->thread, sizeof(rig->spare_cpus), &rig->spare_cpus);
 	return true;
 }
@@ -58,5 +90,6 @@ bool churn_stop(struct churn *churn, struct error *error)
 {
 	RELAXED_STORE(churn->is_stopping, true);
 	pthread_join(churn->thread, NULL);
+	fclose(churn->connection);
 	return !churn->has_failed || fail(error, "a route change failed: %s", churn->error.text);
 }

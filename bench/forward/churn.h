@@ -14,6 +14,7 @@ struct churn {
 	pthread_t thread;
 	bool is_stopping;
 	/* The thread's own, until it is joined. */
+	FILE *connection;
 	uint64_t changes;
 	bool has_failed;
 	struct error error;

@@ -25,7 +25,7 @@ static char *socket_path(const struct invocation *invocation)
 	return path && *path ? heap_text(path) : default_path_to_reach(DEFAULT_CONTROL_SOCKET);
 }
 
-static int connect_to(const char *path, struct error *error)
+int client_connect(const char *path, struct error *error)
 {
 	/* That would be an abstract socket, which any user may serve. */
 	if (!*path) {
@@ -82,7 +82,7 @@ static FILE *send_to(const char *path, json_t *request, struct error *error)
 	}
 	char *text = json_dumps(request, JSON_COMPACT);
 	char *line = heap_format("%s\n", text);
-	int fd = connect_to(path, error);
+	int fd = client_connect(path, error);
 
 	/* If it was cut short, the daemon's answer says why. */
 	if (fd >= 0)

@@ -23,6 +23,8 @@
 	client_request(invocation, (const char *const[]){__VA_ARGS__})
 json_t *client_request(const struct invocation *invocation, const char *const *operand_keys);
 
+/* Returns a socket whose reads and writes give up after a while, or -1. */
+int client_connect(const char *path, struct error *error);
 /* Sends a request, which it takes. Returns the connection, which the caller closes, or NULL. */
 FILE *client_send(const struct invocation *invocation, json_t *request, struct error *error);
 /* Reads one answer. Returns its result, which the caller owns, or NULL. */

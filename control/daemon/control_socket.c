@@ -15,6 +15,9 @@
 #define PATIENCE_S 30
 /* For each kind of client, so that other users cannot lock an operator out. */
 #define MOST_CALLS 64
+/* A connection's requests in one turn of the loop, and the unsent bytes that also end its turn. */
+#define REQUESTS_PER_TURN 64
+#define ANSWER_BYTES_PER_TURN (64 * KIB)
 
 struct control_socket {
 	struct address address;
@@ -23,6 +26,18 @@ struct control_socket {
 	TAILQ_HEAD(, call) calls;
 	unsigned call_counts[2]; /* By privilege. */
 };
+
+static void on_readable(struct bufferevent *connection, void *context);
+
+static void forget_request(struct call *call)
+{
+	while (call->name_count > 0)
+		tlv_writer_free(&call->names[--call->name_count]);
+	json_decref(call->request);
+	json_decref(call->result);
+	call->request = call->result = NULL;
+	call->awaited_face = 0;
+}
 
 static void free_call(struct call *call)
 {
@@ -34,10 +49,7 @@ static void free_call(struct call *call)
 		bufferevent_free(call->connection);
 	if (call->timer)
 		event_free(call->timer);
-	for (size_t i = 0; i < call->name_count; i++)
-		tlv_writer_free(&call->names[i]);
-	json_decref(call->request);
-	json_decref(call->result);
+	forget_request(call);
 	free(call);
 }
 
@@ -51,20 +63,37 @@ static void on_trouble(struct bufferevent *connection, short what __rte_unused, 
 		free_call(call);
 }
 
-static void on_written(struct bufferevent *connection __rte_unused, void *call)
+static void await_request(struct call *call)
 {
-	free_call(call);
+	bufferevent_setcb(call->connection, on_readable, NULL, on_trouble, call);
+	/* A time-out on reading would start again with each byte. */
+	call_resume_after(call, PATIENCE_S * NS_PER_SECOND, free_call);
+	bufferevent_enable(call->connection, EV_READ);
 }
 
-static int append(const char *bytes, size_t size, void *buffer)
+static bool has_more(const struct call *call)
 {
-	return evbuffer_add(buffer, bytes, size);
+	return json_object_get(call->request, "more") && !call->on_hang_up;
+}
+
+static void on_written(struct bufferevent *connection, void *call)
+{
+	if (!has_more(call)) {
+		free_call(call);
+		return;
+	}
+	await_request(call);
+	on_readable(connection, call);
 }
 
 static void write_line(struct call *call, const json_t *reply)
 {
-	json_dump_callback(reply, append, bufferevent_get_output(call->connection), JSON_COMPACT);
+	char *text = json_dumps(reply, JSON_COMPACT);
+
+	if (text)
+		bufferevent_write(call->connection, text, strlen(text));
 	bufferevent_write(call->connection, "\n", 1);
+	free(text);
 }
 
 static void answer(struct call *call, json_t *reply)
@@ -170,18 +199,21 @@ size_t call_backlog(const struct call *call)
 	return call->connection ? evbuffer_get_length(bufferevent_get_output(call->connection)) : 0;
 }
 
-static void on_readable(struct bufferevent *connection, void *context)
+/* Returns false if no whole request has come. */
+static bool take_request(struct call *call)
 {
-	struct call *call = context;
-	struct evbuffer *input = bufferevent_get_input(connection);
+	struct evbuffer *input = bufferevent_get_input(call->connection);
 	size_t size;
 	char *line = evbuffer_readln(input, &size, EVBUFFER_EOL_CRLF);
 	json_error_t trouble;
 
 	if (!line && evbuffer_get_length(input) < LONGEST_REQUEST)
-		return;
-	bufferevent_disable(connection, EV_READ);
+		return false;
+	bufferevent_disable(call->connection, EV_READ);
+	/* Earlier answers may finish going out while a handler has this request. */
+	bufferevent_setcb(call->connection, NULL, NULL, on_trouble, call);
 	event_del(call->timer);
+	forget_request(call);
 	call->is_awaited = true;
 	call->request = line ? json_loadb(line, size, 0, &trouble) : NULL;
 	if (!line)
@@ -192,6 +224,18 @@ static void on_readable(struct bufferevent *connection, void *context)
 	else
 		calls_dispatch(call);
 	free(line);
+	return true;
+}
+
+/* Nothing more is read until the answers have been written, so a slow reader holds itself up. */
+static void on_readable(struct bufferevent *connection __rte_unused, void *context)
+{
+	struct call *call = context;
+
+	for (unsigned i = 0; i < REQUESTS_PER_TURN && take_request(call); i++)
+		if (call->is_awaited || !has_more(call) ||
+		    call_backlog(call) >= ANSWER_BYTES_PER_TURN)
+			break;
 }
 
 static void turn_away(int fd, unsigned under_way)
@@ -235,12 +279,9 @@ static void on_connection(void *context, int fd, const struct address *peer __rt
 	call->connection = bufferevent_socket_new(daemon->events, fd, BEV_OPT_CLOSE_ON_FREE);
 	TAILQ_INSERT_TAIL(&control->calls, call, order);
 	control->call_counts[privileged]++;
-	bufferevent_setcb(call->connection, on_readable, NULL, on_trouble, call);
 	bufferevent_setwatermark(call->connection, EV_READ, 0, LONGEST_REQUEST);
 	bufferevent_set_timeouts(call->connection, NULL, &patience);
-	/* A time-out on reading would start again with each byte. */
-	call_resume_after(call, PATIENCE_S * NS_PER_SECOND, free_call);
-	bufferevent_enable(call->connection, EV_READ);
+	await_request(call);
 }
 
 static bool open_at(struct daemon *daemon, const char *path, struct error *error)

@@ -1,6 +1,7 @@
 /*
  * The control socket, over which the `larder` command talks to the daemon. A client sends one line
- * of JSON, {"command": ...}, and gets one back: {"result": ...} or {"error": "..."}.
+ * of JSON, {"command": ...}, and gets one back: {"result": ...} or {"error": "..."}. The
+ * connection then closes, unless the request had the key "more".
  */
 #pragma once
 
@@ -8,7 +9,7 @@
 
 #include "control/daemon/daemon.h"
 
-/* A request. It lasts until it is answered, once, even if its client has gone. */
+/* A connection and its current request, which is answered once even if its client has gone. */
 struct call {
 	struct daemon *daemon;
 	json_t *request;
