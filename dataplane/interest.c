@@ -251,32 +251,34 @@ static inline struct pit_entry *record_downstream(struct worker *worker, const s
 	return entry;
 }
 
-static bool is_abandoned(const struct worker *worker, const struct pit_entry *entry)
+static bool only_heavier_wait(const struct worker *worker, const struct pit_entry *entry,
+                              uint32_t held)
 {
 	for (const struct pit_in *in = &entry->in; in; in = pit_next_in(&worker->pit, in))
-		if (waiting_face(worker, in))
+		if (waiting_face(worker, in) && pit_held(&worker->pit, in->face) <= held)
 			return false;
 	return true;
 }
 
 /*
  * An Interest may live for days. Neither a face that has closed nor one that came first may keep
- * the PIT for that long, so an entry that only its holder waits on gives way to a face with less
- * than half as much.
+ * the PIT for that long. So entries on which nobody waits go, and in a crowded PIT so does one
+ * whose faces all hold over twice as much as this one.
  */
 static bool reclaim_entries(struct worker *worker, const struct job *job,
-                            const struct pit_entry *keep)
+                            const struct name_match *match, uint32_t charge)
 {
 	struct pit *pit = &worker->pit;
-	uint32_t wanted = pit_held(pit, job->face->id) + pit_charge(job->packet.link.payload_size);
 	uint32_t before = pit->count;
+	bool needs_room = pit_is_crowded(pit, charge) &&
+	                  (match->entry || match->entries < MAX_ENTRIES_PER_KEY);
+	uint32_t bar = needs_room ? 2 * (pit_held(pit, job->face->id) + charge) : UINT32_MAX;
 
 	for (unsigned i = 0; i < RECLAIM_REACH; i++) {
 		struct pit_entry *entry = pit_visit(pit);
 
-		if (entry && entry != keep &&
-		    (is_abandoned(worker, entry) || (pit->count == before && !entry->in.next &&
-		                                     pit_held(pit, entry->holder) > 2 * wanted)))
+		if (entry && entry != match->entry &&
+		    only_heavier_wait(worker, entry, pit->count == before ? bar : UINT32_MAX))
 			give_up_entry(worker, entry);
 	}
 	return pit->count < before;
@@ -287,11 +289,14 @@ static inline struct pit_entry *enter_pit(struct worker *worker, struct job *job
                                           const struct name_match *match)
 {
 	const struct pit *pit = &worker->pit;
-	bool has_share = match->entry ||
-	                 pit_is_within_share(pit, job->face->id, job->packet.link.payload_size);
-	struct pit_entry *entry = likely(has_share) ? record_downstream(worker, job, match) : NULL;
+	uint32_t charge =
+		match->entry ? PIT_RECORD_CHARGE : pit_charge(job->packet.link.payload_size);
+	bool has_share = pit_is_within_share(pit, job->face->id, charge);
+	/* A face that waits already needs no share. */
+	struct pit_entry *entry =
+		likely(has_share) || match->entry ? record_downstream(worker, job, match) : NULL;
 
-	if (unlikely(!entry) && reclaim_entries(worker, job, match->entry))
+	if (unlikely(!entry) && reclaim_entries(worker, job, match, charge))
 		entry = record_downstream(worker, job, match);
 	if (unlikely(!entry))
 		refuse(worker, job,

@@ -93,10 +93,22 @@ static uint32_t take_spilled(struct pit *pit, size_t size)
 	return arena_take(&pit->spill, sizeof(struct arena_tag) + size);
 }
 
-static void charge(struct pit *pit, uint16_t holder, int32_t places)
+static void charge(struct pit *pit, uint32_t holder, int32_t amount)
 {
-	pit->held[holder] += places;
-	pit->held_total += places;
+	pit->held[holder & pit->holder_mask] += amount;
+	pit->held_total += amount;
+}
+
+static void charge_interest(struct pit *pit, const struct pit_entry *entry, int32_t sign)
+{
+	charge(pit, entry->holder,
+	       sign * (int32_t)(pit_charge(entry->interest_size) - PIT_RECORD_CHARGE));
+}
+
+static void charge_record(struct pit *pit, const struct pit_in *in, int32_t sign)
+{
+	if (in->face)
+		charge(pit, in->face, sign * PIT_RECORD_CHARGE);
 }
 
 static bool keep_interest(struct pit *pit, struct pit_entry *entry,
@@ -148,7 +160,7 @@ struct pit_entry *pit_insert(struct pit *pit, const struct pit_interest *interes
 		pit->never_used++;
 	pit->soonest_ns = pit->count == 0 ? NEVER_NS : pit->soonest_ns;
 	RELAXED_ADD(pit->count, 1);
-	charge(pit, entry->holder, (int32_t)pit_charge(entry->interest_size));
+	charge_interest(pit, entry, 1);
 
 	entry->hash = name->key_hash;
 	entry->expiry_ns = expiry_ns;
@@ -167,8 +179,12 @@ struct pit_entry *pit_insert(struct pit *pit, const struct pit_interest *interes
 
 static void release_records(struct pit *pit, const struct pit_entry *entry)
 {
+	charge_record(pit, &entry->in, -1);
 	for (uint32_t ref = entry->in.next, next; ref; ref = next) {
-		next = ((struct pit_in *)pit_spilled(pit, ref))->next;
+		const struct pit_in *in = pit_spilled(pit, ref);
+
+		next = in->next;
+		charge_record(pit, in, -1);
 		release_spilled(pit, ref);
 	}
 	for (uint32_t ref = entry->out.next, next; ref; ref = next) {
@@ -191,7 +207,7 @@ void pit_erase(struct pit *pit, struct pit_entry *entry)
 	entry->wheel_next = pit->first_free;
 	pit->first_free = index;
 	RELAXED_ADD(pit->count, -1);
-	charge(pit, entry->holder, -(int32_t)pit_charge(entry->interest_size));
+	charge_interest(pit, entry, -1);
 }
 
 struct pit_entry *pit_visit(struct pit *pit)
@@ -203,11 +219,11 @@ struct pit_entry *pit_visit(struct pit *pit)
 void pit_renew_interest(struct pit *pit, struct pit_entry *entry,
                         const struct pit_interest *interest)
 {
-	charge(pit, entry->holder, -(int32_t)pit_charge(entry->interest_size));
+	charge_interest(pit, entry, -1);
 	if (pit_charge(interest->size) <= pit_charge(entry->interest_size) ||
-	    pit_is_within_share(pit, interest->holder, interest->size))
+	    pit_is_within_share(pit, interest->holder, pit_charge(interest->size)))
 		keep_interest(pit, entry, interest);
-	charge(pit, entry->holder, (int32_t)pit_charge(entry->interest_size));
+	charge_interest(pit, entry, 1);
 }
 
 void pit_set_expiry(struct pit *pit, struct pit_entry *entry, uint64_t expiry_ns)
@@ -241,10 +257,13 @@ struct pit_in *pit_record_in(struct pit *pit, struct pit_entry *entry, uint32_t 
 		last = in;
 		count++;
 	}
-	if (!spare)
+	if (!spare && pit_is_within_share(pit, face, PIT_RECORD_CHARGE))
 		spare = append_record(pit, &last->next, count, sizeof(*spare));
-	if (spare)
-		spare->face = face;
+	if (!spare)
+		return NULL;
+	charge_record(pit, spare, -1);
+	spare->face = face;
+	charge_record(pit, spare, 1);
 	return spare;
 }
 

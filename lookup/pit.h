@@ -5,8 +5,9 @@
  * exchange allocates nothing else and pins no packet buffer. Entries are indexed in the worker's
  * name table, beside stored Data, and expire on a timing wheel.
  *
- * Each entry is charged to a holder, the face whose Interest it keeps: one place, and more for a
- * long Interest. The last eighth of the places is kept for holders that have fewer than are free.
+ * Faces are charged for what they hold, in quarters of a place: one for each entry that they wait
+ * on, and three, or more if it is long, for each Interest of theirs that is kept. The last eighth
+ * is for faces that hold less than is free.
  */
 #pragma once
 
@@ -22,6 +23,8 @@
 #define PIT_MAX_RECORDS 4096
 #define PIT_SPILL_PER_ENTRY 256
 #define PIT_INLINE_SIZE 176
+#define PIT_PLACE_CHARGE 4
+#define PIT_RECORD_CHARGE 1
 
 /* Interests for one name share an entry if these agree. */
 enum selector {
@@ -79,7 +82,7 @@ struct pit {
 	uint32_t count, capacity;
 	uint32_t first_free, never_used;
 	uint32_t hand;  /* Where pit_visit has got to. */
-	uint32_t *held; /* Places, by holder. */
+	uint32_t *held; /* The charges, by holder. */
 	uint32_t holder_mask, held_total;
 	uint32_t *wheel;
 	uint64_t *wheel_filled;
@@ -118,7 +121,7 @@ void pit_renew_interest(struct pit *pit, struct pit_entry *entry,
                         const struct pit_interest *interest);
 void pit_set_expiry(struct pit *pit, struct pit_entry *entry, uint64_t expiry_ns);
 
-/* The face's record, made if need be, for the caller to fill. NULL when there is no room. */
+/* The face's record, made if need be, for the caller to fill. NULL with no room or share. */
 struct pit_in *pit_record_in(struct pit *pit, struct pit_entry *entry, uint32_t face,
                              uint64_t now_ns);
 struct pit_out *pit_record_out(struct pit *pit, struct pit_entry *entry, uint32_t face);
@@ -133,10 +136,12 @@ void pit_sweep(struct pit *pit, uint64_t now_ns, unsigned limit,
 /* The earliest time at which pit_sweep could have work, or NEVER_NS. */
 uint64_t pit_deadline(const struct pit *pit);
 
+/* For a new entry and its first record. */
 static inline uint32_t pit_charge(size_t interest_size)
 {
-	return likely(interest_size <= PIT_INLINE_SIZE) ? 1
-	                                                : 1 + interest_size / PIT_SPILL_PER_ENTRY;
+	return likely(interest_size <= PIT_INLINE_SIZE)
+	               ? PIT_PLACE_CHARGE
+	               : PIT_PLACE_CHARGE * (1 + interest_size / PIT_SPILL_PER_ENTRY);
 }
 
 static inline uint32_t pit_held(const struct pit *pit, uint32_t holder)
@@ -144,12 +149,22 @@ static inline uint32_t pit_held(const struct pit *pit, uint32_t holder)
 	return pit->held[holder & pit->holder_mask];
 }
 
-/* Whether the holder may add an Interest of this size, and still leave room for others. */
-static inline bool pit_is_within_share(const struct pit *pit, uint32_t holder, size_t size)
+/* What would be free after this charge. */
+static inline int64_t pit_left(const struct pit *pit, uint32_t charge)
 {
-	int64_t left = (int64_t)pit->capacity - pit->held_total - pit_charge(size);
+	return (int64_t)pit->capacity * PIT_PLACE_CHARGE - pit->held_total - charge;
+}
 
-	return likely(left >= pit->capacity / 8) || pit_held(pit, holder) <= RTE_MAX(left, 0);
+static inline bool pit_is_crowded(const struct pit *pit, uint32_t charge)
+{
+	return pit_left(pit, charge) < (int64_t)(pit->capacity / 8) * PIT_PLACE_CHARGE;
+}
+
+/* Whether the holder may take on the charge, and still leave room for others. */
+static inline bool pit_is_within_share(const struct pit *pit, uint32_t holder, uint32_t charge)
+{
+	return likely(!pit_is_crowded(pit, charge)) ||
+	       pit_held(pit, holder) <= RTE_MAX(pit_left(pit, charge), 0);
 }
 
 static inline struct pit_entry *pit_at(const struct pit *pit, uint32_t ref)
