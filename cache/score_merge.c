@@ -9,6 +9,8 @@
 #include <string.h>
 
 #define NAMES_PER_SLICE 32768
+/* This bounds a slice of tables that are nearly empty. */
+#define WAYS_PER_SLICE (8 * NAMES_PER_SLICE)
 /* A positive float's top bits rise with its value: 8 grades for each doubling. */
 #define GRADE_SHIFT 20
 #define GRADES (1 << (31 - GRADE_SHIFT))
@@ -17,6 +19,7 @@ struct slice {
 	uint32_t first_key, last_key;
 	struct scored *names;
 	size_t count, room;
+	size_t ways;      /* The most names that the sources could have had. */
 	uint32_t *places; /* An index into `names`, plus one, by linear probing. */
 	size_t place_room;
 };
@@ -26,11 +29,16 @@ static size_t names_in(const struct score_source *source)
 	return source->scores ? source->scores->listed : source->tally->names;
 }
 
+static uint32_t homes_in(const struct score_source *source)
+{
+	return source->scores ? source->scores->bucket_count : source->tally->cell_count;
+}
+
 /* How full a bucket is cannot be predicted, so every place is copied, and only some are counted. */
 static void gather(struct slice *slice, const struct score_source *source)
 {
 	const struct scores *scores = source->scores;
-	uint32_t homes = scores ? scores->bucket_count : source->tally->cell_count;
+	uint32_t homes = homes_in(source);
 	size_t from = scale32(slice->first_key, homes);
 	size_t to = (size_t)scale32(slice->last_key, homes) + (scores ? SCORES_REACH : TALLY_REACH);
 	size_t count = slice->count;
@@ -54,12 +62,17 @@ static void gather(struct slice *slice, const struct score_source *source)
 		}
 	}
 	slice->count = count;
+	slice->ways += (to - from) * TALLY_WAYS;
 }
 
-/* Leaves one sum for each key. */
+/*
+ * Leaves one sum for each key. The index is in order of key too, with two places for each way of
+ * the sources, so not even keys that a consumer has chosen can crowd any part of it.
+ */
 static void add_up(struct slice *slice)
 {
-	size_t size = rte_align64pow2(4 * slice->count + 1);
+	size_t size = rte_align64pow2(2 * slice->ways);
+	uint64_t stretch = (size << 32) / (slice->last_key - slice->first_key + UINT64_C(1));
 	struct scored *names = slice->names;
 	uint32_t distinct = 0;
 
@@ -70,7 +83,7 @@ static void add_up(struct slice *slice)
 	uint32_t *places = memset(slice->places, 0, size * sizeof(*places));
 
 	for (size_t i = 0; i < slice->count; i++) {
-		size_t at = scale32(names[i].key * UINT32_C(0x9e3779b9), size);
+		size_t at = (names[i].key - slice->first_key) * stretch >> 32;
 
 		while (places[at] && names[places[at] - 1].key != names[i].key)
 			at = (at + 1) & (size - 1);
@@ -144,18 +157,21 @@ struct scores *scores_merge(const struct score_source *sources, size_t count, si
                             size_t room, struct scores_cut *cut)
 {
 	size_t names = 0;
+	size_t ways = 0;
 
-	for (size_t i = 0; i < count; i++)
+	for (size_t i = 0; i < count; i++) {
 		names += names_in(&sources[i]);
+		ways += (size_t)homes_in(&sources[i]) * TALLY_WAYS;
+	}
 
 	struct scores *kept = scores_create(RTE_MAX(RTE_MIN(names, limit), room));
-	uint64_t slices = names / NAMES_PER_SLICE + 1;
+	uint64_t slices = RTE_MAX(names / NAMES_PER_SLICE, ways / (size_t)WAYS_PER_SLICE) + 1;
 	struct slice slice = {0};
 
 	for (uint64_t number = 1; kept && names > 0 && number <= slices; number++) {
 		slice.first_key = slice.last_key + 1;
 		slice.last_key = (uint32_t)(UINT32_MAX * number / slices);
-		slice.count = 0;
+		slice.count = slice.ways = 0;
 		for (size_t i = 0; i < count; i++)
 			gather(&slice, &sources[i]);
 		add_up(&slice);
