@@ -23,22 +23,37 @@ static bool is_stalled(const struct face_record *record, uint64_t now_ns)
 	       RELAXED_LOAD(stream->taken_ns) + STALL_NS <= now_ns;
 }
 
+/* An operator's faces have no sender, and go last. Otherwise the largest backlog goes first. */
+static bool goes_before(const struct face_record *record, const struct face_record *other)
+{
+	return !record->sender == !other->sender ? backlog_of(record) > backlog_of(other)
+	                                         : record->sender != NULL;
+}
+
+static struct face_record *find_worst(struct node *node)
+{
+	struct face_record *worst = NULL;
+	struct face_record *record;
+
+	TAILQ_FOREACH(record, &node->faces.all, order)
+		if (is_stalled(record, node->now_ns) && (!worst || goes_before(record, worst)))
+			worst = record;
+	return worst;
+}
+
 static void check(evutil_socket_t fd __rte_unused, short what __rte_unused, void *context)
 {
 	struct daemon *daemon = context;
 	struct node *node = daemon_node(daemon);
 	struct face_record *record;
-	struct face_record *next;
 	/* The cores' own total counts closed streams until their grace period ends. */
 	size_t total = 0;
 
 	TAILQ_FOREACH(record, &node->faces.all, order)
 		total += backlog_of(record);
-	TAILQ_FOREACH_SAFE(record, &node->faces.all, order, next) {
+	while (total > STREAM_HIGH_BACKLOG && (record = find_worst(node))) {
 		size_t backlog = backlog_of(record);
 
-		if (total <= STREAM_HIGH_BACKLOG || !is_stalled(record, node->now_ns))
-			continue;
 		log_warning("face %u (%s) has stopped reading with %s waiting, and was closed",
 		            record->face->id, record->remote_uri, BYTES_TEXT(backlog));
 		total -= RTE_MIN(total, backlog);
