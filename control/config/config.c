@@ -141,6 +141,23 @@ static const struct field sections[] = {
 	{"network", .read = config_read_network},
 };
 
+static const struct sizes default_sizes = {.workers = 1,
+                                           .cache_entries = 65536,
+                                           .cache_bytes = 512 * MIB,
+                                           .pit_entries = 131072,
+                                           .faces = 1024,
+                                           .routes = 2097152};
+
+bool config_is_within_defaults(const struct config *config)
+{
+	const struct sizes *sizes = &config->sizes;
+
+	return sizes->workers <= default_sizes.workers &&
+	       sizes->cache_entries <= default_sizes.cache_entries &&
+	       sizes->cache_bytes <= default_sizes.cache_bytes &&
+	       sizes->pit_entries <= default_sizes.pit_entries;
+}
+
 static struct config defaults(void)
 {
 	char host[HOST_NAME_MAX + 1] = "";
@@ -148,12 +165,7 @@ static struct config defaults(void)
 
 	return (struct config){
 		.node = heap_text(named ? host : "larder"),
-		.sizes = {.workers = 1,
-	                  .cache_entries = 65536,
-	                  .cache_bytes = 512 * MIB,
-	                  .pit_entries = 131072,
-	                  .faces = 1024,
-	                  .routes = 2097152},
+		.sizes = default_sizes,
 		.scheme = scheme_choose(schemes[0]),
 		.hugepages = true,
 		.default_listeners = true,

@@ -113,4 +113,6 @@ bool config_load(struct config *config, const char *path, struct error *error);
  * `started` is the configuration with which the daemon started.
  */
 bool config_reload(struct config *config, const struct config *started, struct error *error);
+/* Whether it asks for no more workers, cache or PIT than an empty file does. */
+bool config_is_within_defaults(const struct config *config);
 void config_free(struct config *config);

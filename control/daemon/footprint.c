@@ -219,7 +219,7 @@ struct fitting footprint_fit(const struct footprint *footprint, const char *root
 	uint64_t available = machine_bytes(root, UNLIMITED, "/proc/meminfo", "MemAvailable:");
 	uint64_t space_limit = machine_limit(root, "Max address space").soft;
 	const struct bound group = cgroup_bound(root);
-	struct fitting fitting = {.fit = FIT_NEVER};
+	struct fitting fitting = {.fit = space > space_limit ? FIT_NEVER : FIT_NOT_FULL};
 	struct error *why = &fitting.why;
 
 	if (need > total - reserved) {

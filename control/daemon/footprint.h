@@ -34,7 +34,8 @@ static inline size_t footprint_total(const struct footprint *footprint)
 
 enum fit {
 	FIT_WELL,
-	FIT_NOT_NOW, /* Other processes hold some of what it will need. */
+	FIT_NOT_NOW,  /* Other processes hold some of what it will need. */
+	FIT_NOT_FULL, /* It can start, and would be killed as its tables fill. */
 	FIT_NEVER,
 };
 

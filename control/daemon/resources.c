@@ -175,9 +175,13 @@ static bool check_memory(const struct config *config, const struct footprint *fo
 		config->hugepages ? machine_hugepages("", "/sys/kernel/mm", "free_hugepages") : 0;
 	const struct fitting fitting = footprint_fit(footprint, "", hugepages);
 
-	if (fitting.fit == FIT_NOT_NOW)
+	/* With no set-up it starts anywhere, and light use never fills its tables. */
+	bool is_risked = fitting.fit == FIT_NOT_NOW ||
+	                 (fitting.fit == FIT_NOT_FULL && config_is_within_defaults(config));
+
+	if (is_risked)
 		log_warning("%s", fitting.why.text);
-	return fitting.fit != FIT_NEVER ||
+	return fitting.fit == FIT_WELL || is_risked ||
 	       fail(error, "not enough memory: %s%s%s", fitting.why.text,
 	            *fitting.command ? ", or raise the limit: " : "", fitting.command);
 }

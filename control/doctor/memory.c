@@ -19,8 +19,9 @@ void check_memory(struct exam *exam)
 		          BYTES_TEXT(footprint_total(&exam->footprint)));
 		return;
 	}
-	exam_find(exam, fitting.fit == FIT_NEVER ? LEVEL_PROBLEM : LEVEL_WARNING, "%s%s",
-	          fitting.why.text, fitting.fit == FIT_NEVER ? "" : ", unless Larder runs already");
+	exam_find(exam, fitting.fit == FIT_NOT_NOW ? LEVEL_WARNING : LEVEL_PROBLEM, "%s%s",
+	          fitting.why.text,
+	          fitting.fit == FIT_NOT_NOW ? ", unless Larder runs already" : "");
 	if (*fitting.command)
 		exam_fix(exam, "%s", fitting.command);
 }

@@ -1,6 +1,7 @@
 """The memory that a configuration is said to need, against what the kernel says a daemon takes."""
 import json
 import re
+import subprocess
 
 import pytest
 
@@ -30,6 +31,20 @@ def test_cache_larger_than_the_machine_is_refused_with_the_amount(scratch):
     assert result.returncode == 1 and "not enough memory" in result.stderr
     assert amount(result.stderr, "memory") == pytest.approx(needed(larder), rel=0.01)
     assert needed(larder) > 100_000_000 * 8800
+
+
+@unsanitized
+def test_small_machine_runs_the_default_sizes_with_a_warning_and_no_larger(scratch, start):
+    if subprocess.run(["unshare", "-rm", "true"], check=False).returncode != 0:
+        pytest.skip("it needs a mount namespace")
+    meminfo = scratch() / "meminfo"
+    meminfo.write_text("MemTotal: 524288 kB\nMemAvailable: 500000 kB\n")
+    wrapper = ("unshare", "-rm", "sh", "-c", 'mount --bind "$0" /proc/meminfo && exec "$@"',
+               str(meminfo))
+    assert "the machine has 512 MiB" in start(wrapper=wrapper).log()
+    larger = Daemon(scratch(), cache={"entries": 65537})
+    result = run_larder("run", larger.config_path, wrapper=wrapper)
+    assert result.returncode == 1 and "not enough memory" in result.stderr
 
 
 @unsanitized
