@@ -25,6 +25,12 @@
     creates: /etc/udev/rules.d/80-larder.rules
   when: "'pci' in larder_drivers"
 
+- name: Take that back, from the next boot, if no port needs it
+  ansible.builtin.file:
+    path: /etc/udev/rules.d/80-larder.rules
+    state: absent
+  when: "'pci' not in larder_drivers"
+
 - name: Enable the service, and start it if it is stopped
   ansible.builtin.systemd:
     name: larder
