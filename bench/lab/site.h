@@ -21,5 +21,5 @@ bool site_read(struct site *site, struct value section, struct value failures, c
 void site_free(struct site *site);
 
 #define MAPS_ADVICE                                                                                \
-	"The public maps come with Icarus: run `git clone https://github.com/icarus-sim/icarus`, " \
+	"Most public maps come with Icarus: run `git clone https://github.com/icarus-sim/icarus`, " \
 	"and add `--maps icarus/resources/topologies`"
