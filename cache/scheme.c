@@ -32,6 +32,17 @@ FOR_EACH_SCHEME(AS_DECLARATION)
 
 const struct scheme *const schemes[] = {FOR_EACH_SCHEME(AS_ITEM) NULL};
 
+const size_t scheme_count = RTE_DIM(schemes) - 1;
+
+const char **scheme_names(void)
+{
+	const char **names = heap_zeroed(scheme_count * sizeof(*names));
+
+	for (size_t i = 0; i < scheme_count; i++)
+		names[i] = schemes[i]->name;
+	return names;
+}
+
 const struct scheme *scheme_find(const char *name)
 {
 	const struct scheme *const *scheme = schemes;

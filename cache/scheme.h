@@ -136,7 +136,10 @@ struct scheme {
 
 /* Ends with NULL. The first is the default. */
 extern const struct scheme *const schemes[];
+extern const size_t scheme_count;
 
+/* The caller frees the array. */
+const char **scheme_names(void);
 const struct scheme *scheme_find(const char *name);
 
 struct scheme_choice {

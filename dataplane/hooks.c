@@ -36,7 +36,8 @@ void hooks_offer(struct worker *worker, const uint8_t *data, size_t size)
 		offer_to(worker, act->nodes[i], data, size);
 }
 
-bool hooks_is_listed(const struct worker *worker, const struct stored *stored)
+/* Whether directories list it: it is a name of the network's, and may be evicted. */
+static bool is_listed(const struct worker *worker, const struct stored *stored)
 {
 	struct hashed_name key;
 
@@ -52,7 +53,7 @@ static void note_change(struct worker *worker, uint64_t stable_hash, bool is_pla
 
 void hooks_note_stored(struct worker *worker, const struct stored *stored)
 {
-	if (worker->forwarder->terms.directory && hooks_is_listed(worker, stored))
+	if (worker->forwarder->terms.directory && is_listed(worker, stored))
 		note_change(worker, stored_stable_hash(stored), true);
 }
 
@@ -70,8 +71,7 @@ static void on_removal(void *context, const struct stored *stored, bool is_evict
 
 	if (worker->forwarder->terms.directory)
 		note_change(worker, hash, false);
-	if (heir != NO_NODE && stored->key_size == stored->name_size &&
-	    hooks_is_listed(worker, stored))
+	if (heir != NO_NODE && stored->key_size == stored->name_size && is_listed(worker, stored))
 		offer_to(worker, heir, stored->wire, stored->size);
 }
 

@@ -50,8 +50,6 @@ void hooks_serve(struct worker *worker, struct job *job, struct stored *stored);
 /* Offers Data to the nodes that the last hook named. */
 void hooks_offer(struct worker *worker, const uint8_t *data, size_t size);
 
-/* Whether directories list it: it is a name of the network's, and may be evicted. */
-bool hooks_is_listed(const struct worker *worker, const struct stored *stored);
 /* Tells the control thread, if the scheme keeps a directory. */
 void hooks_note_stored(struct worker *worker, const struct stored *stored);
 

@@ -13,7 +13,8 @@ void kept_parse(struct worker *worker, struct pit_entry *entry, struct kept *kep
 	packet_parse(&worker->forwarder->key, kept->wire, entry->interest_size, &kept->interest);
 }
 
-void kept_set_nonce(struct kept *kept, uint32_t nonce)
+/* Makes it the Interest that one of the waiting faces sent. */
+static void set_nonce(struct kept *kept, uint32_t nonce)
 {
 	kept->interest.nonce = nonce;
 	memcpy(kept->wire + kept->interest.nonce_at, &nonce, sizeof(nonce));
@@ -24,7 +25,7 @@ static bool send_to(struct worker *worker, struct kept *kept, struct face *face,
 	struct outgoing interest = {face, COUNT_OUT_INTERESTS, kept->wire,
 	                            kept->entry->interest_size, kept->fields};
 
-	kept_set_nonce(kept, nonce);
+	set_nonce(kept, nonce);
 	if (!face || !record_upstream(worker, kept->entry, face, &kept->interest))
 		return false;
 	egress_copy(worker, &interest);
@@ -135,7 +136,7 @@ void kept_nack(struct worker *worker, struct kept *kept, struct pit_in *in, uint
 	in->expiry_ns = 0;
 	if (!nack.face || nack.face->multi_access)
 		return;
-	kept_set_nonce(kept, in->nonce);
+	set_nonce(kept, in->nonce);
 	egress_copy(worker, &nack);
 }
 

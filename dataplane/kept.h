@@ -12,8 +12,6 @@ struct kept {
 };
 
 void kept_parse(struct worker *worker, struct pit_entry *entry, struct kept *kept);
-/* Makes it the Interest that one of the waiting faces sent. */
-void kept_set_nonce(struct kept *kept, uint32_t nonce);
 /* Sends it to the cheapest next hop that has not been asked. Returns false if there is none. */
 bool kept_try_next_hop(struct worker *worker, struct kept *kept);
 /*

@@ -60,6 +60,11 @@ struct name name_object(struct name name)
 	return (struct name){name.bytes, component.type == COMPONENT_SEGMENT ? last : name.size};
 }
 
+int name_compare_items(const void *left, const void *right)
+{
+	return name_compare(*(const struct name *)left, *(const struct name *)right);
+}
+
 int name_compare(struct name left, struct name right)
 {
 	size_t shared = RTE_MIN(left.size, right.size);

@@ -66,6 +66,8 @@ unsigned name_depth(struct name name);
 struct name name_prefix(struct name name, unsigned depth);
 /* NDN's canonical order. */
 int name_compare(struct name left, struct name right);
+/* The same, for sorting items that each begin with a struct name. */
+int name_compare_items(const void *left, const void *right);
 
 static inline bool name_starts_with(struct name name, struct name prefix)
 {

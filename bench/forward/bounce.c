@@ -8,9 +8,6 @@
 #include "dataplane/runtime/eal.h"
 #include "dataplane/runtime/pool.h"
 
-/* For the EAL's own records. */
-#define EAL_BYTES (64 * MIB)
-
 static const struct command_option options[] = {
 	{"cpu", 0, "N", "The CPU to poll on (default: the highest)"},
 	{"mtu", 0, "BYTES", "The port's MTU (default: 1500)"},

@@ -48,15 +48,8 @@ const struct command_option forward_options[] = {
 static bool read_schemes(const struct invocation *invocation, struct choices *choices,
                          struct error *error)
 {
-	size_t count = 0;
-
-	while (schemes[count])
-		count++;
-	const char **names = heap_zeroed(count * sizeof(*names));
-
-	for (size_t i = 0; i < count; i++)
-		names[i] = schemes[i]->name;
-	bool good = flags_read_choices(invocation, "scheme", "pepc", WORDS_OF(names, count),
+	const char **names = scheme_names();
+	bool good = flags_read_choices(invocation, "scheme", "pepc", WORDS_OF(names, scheme_count),
 	                               choices, error);
 
 	free(names);

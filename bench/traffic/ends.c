@@ -11,8 +11,6 @@
 #include "control/tools/producer.h"
 #include "dataplane/runtime/eal.h"
 
-/* For the EAL's own records. */
-#define EAL_BYTES (64 * MIB)
 #define LINK_PATIENCE_S 15
 #define LINK_POLL_MS 10
 /* For a forwarder to take up a new link or route. Larder looks at its links every 50 ms. */

@@ -23,21 +23,14 @@ static bool read_bytes(struct value value, void *object, struct error *error)
 
 bool config_choose_scheme(const char *name, struct scheme_choice *choice, struct error *error)
 {
-	size_t count = 0;
+	const char **names = scheme_names();
 	size_t index;
-
-	while (schemes[count])
-		count++;
-	const char **names = heap_zeroed(count * sizeof(*names));
-
-	for (size_t i = 0; i < count; i++)
-		names[i] = schemes[i]->name;
-	bool known = words_find(WORDS_OF(names, count), name, &index);
+	bool known = words_find(WORDS_OF(names, scheme_count), name, &index);
 
 	if (known)
 		*choice = scheme_choose(schemes[index]);
 	else
-		words_refuse(WORDS_OF(names, count), name, error);
+		words_refuse(WORDS_OF(names, scheme_count), name, error);
 	free(names);
 	return known;
 }

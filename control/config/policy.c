@@ -65,12 +65,6 @@ static bool read_prefix(struct value value, void *object, struct error *error)
 	return config_read_prefix(value, &((struct config_strategy *)object)->prefix, error);
 }
 
-/* Each item begins with a struct name. */
-static int compare_names(const void *left, const void *right)
-{
-	return name_compare(*(const struct name *)left, *(const struct name *)right);
-}
-
 bool config_read_strategies(struct value list, void *object, struct error *error)
 {
 	static const struct field fields[] = {
@@ -93,7 +87,8 @@ bool config_read_strategies(struct value list, void *object, struct error *error
 		if (!FIELDS_READ(items.item, fields, choice, error))
 			return false;
 	}
-	return list_check_unique(list, config->strategies, size, compare_names, "prefix", error);
+	return list_check_unique(list, config->strategies, size, name_compare_items, "prefix",
+	                         error);
 }
 
 bool config_read_regions(struct value list, void *object, struct error *error)
@@ -108,5 +103,5 @@ bool config_read_regions(struct value list, void *object, struct error *error)
 		if (!config_read_prefix(items.item, &config->regions[config->region_count++],
 		                        error))
 			return false;
-	return list_check_unique(list, config->regions, size, compare_names, "name", error);
+	return list_check_unique(list, config->regions, size, name_compare_items, "name", error);
 }

@@ -40,13 +40,6 @@ static uint64_t mix(uint64_t digest, uint64_t more)
 	                     more ^ UINT64_C(0xc2b2ae3d27d4eb4f));
 }
 
-static uint32_t node_after(const struct document *document, uint32_t index)
-{
-	const struct document_node *node = &document->nodes[index];
-
-	return node->kind == DOCUMENT_LIST || node->kind == DOCUMENT_MAP ? node->end : index + 1;
-}
-
 /* Layout, quoting, comments and the order of a map's keys make no difference. */
 /* NOLINTNEXTLINE(misc-no-recursion): at most DOCUMENT_MAX_DEPTH deep. */
 static uint64_t digest_of(const struct document *document, uint32_t index)
@@ -59,12 +52,12 @@ static uint64_t digest_of(const struct document *document, uint32_t index)
 	if (node->kind == DOCUMENT_SCALAR)
 		for (const char *at = document->strings + node->text; *at; at++)
 			digest = mix(digest, (uint8_t)*at);
-	for (uint32_t at = index + 1; at < node_after(document, index);
-	     at = node_after(document, at)) {
+	for (uint32_t at = index + 1; at < document_skip(document, index);
+	     at = document_skip(document, at)) {
 		uint64_t child = digest_of(document, at);
 
 		if (node->kind == DOCUMENT_MAP) {
-			at = node_after(document, at);
+			at = document_skip(document, at);
 			digest += mix(child, digest_of(document, at));
 		} else {
 			digest = mix(digest, child);

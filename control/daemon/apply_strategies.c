@@ -4,18 +4,12 @@
 #include "control/daemon/apply.h"
 #include "control/node/strategies.h"
 
-static int compare_choices(const void *left, const void *right)
-{
-	return name_compare(((const struct strategy_choice *)left)->prefix,
-	                    ((const struct strategy_choice *)right)->prefix);
-}
-
 static struct strategy_choice *choice_before(const struct application *application,
                                              struct name prefix)
 {
 	return bsearch(&(struct strategy_choice){.prefix = prefix}, application->strategies_before,
 	               application->strategies_before_count, sizeof(struct strategy_choice),
-	               compare_choices);
+	               name_compare_items);
 }
 
 static bool prepare(struct application *application, struct error *error)

@@ -117,8 +117,7 @@ static void wake_workers(void *context)
 {
 	struct daemon *daemon = context;
 
-	for (unsigned i = 0; i < daemon->cores.count; i++)
-		core_wake(daemon->cores.each[i]);
+	cores_wake(&daemon->cores);
 }
 
 static bool make_loop(struct daemon *daemon, struct error *error)

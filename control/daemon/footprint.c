@@ -8,10 +8,9 @@
 #include "control/text/number.h"
 #include "control/text/quote.h"
 #include "dataplane/runtime/core.h"
+#include "dataplane/runtime/eal.h"
 #include "dataplane/runtime/pool.h"
 
-/* The EAL's own records, and the drivers' descriptor rings. */
-#define EAL_BYTES (64 * MIB)
 /* The program, its libraries and its heap. */
 #define PROCESS_BYTES (32 * MIB)
 /* Reassembly, dead nonces and scratch space, and the last huge page of each table. */

@@ -33,10 +33,9 @@ static void call_roll(struct daemon *daemon)
 	struct supervisor *supervisor = daemon->supervisor;
 
 	supervisor->token = rte_rcu_qsbr_start(daemon->node->forwarder.rcu.qsbr);
-	supervisor->awaited = UINT64_MAX >> (64 - daemon->cores.count);
+	supervisor->awaited = UINT64_MAX >> (64 - daemon->cores.count) % 64;
 	supervisor->vain_looks = 0;
-	for (unsigned i = 0; i < daemon->cores.count; i++)
-		core_wake(daemon->cores.each[i]);
+	cores_wake(&daemon->cores);
 }
 
 /*

@@ -258,7 +258,7 @@ static bool read_origin_prefixes(struct value list, void *object, struct error *
 		if (!read_origin_prefix(items.item, draft->origin, error))
 			return false;
 	return list_check_unique(list, draft->origin->prefixes, sizeof(struct name),
-	                         compare_prefixes, "prefix", error);
+	                         name_compare_items, "prefix", error);
 }
 
 static bool read_origin_remote(struct value value, void *object, struct error *error)

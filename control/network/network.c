@@ -153,7 +153,8 @@ static void put_in_order(struct network *network)
 		struct origin *origin = &network->origins[i];
 
 		origin->router = numbers[origin->router];
-		sort(origin->prefixes, origin->prefix_count, sizeof(struct name), compare_prefixes);
+		sort(origin->prefixes, origin->prefix_count, sizeof(struct name),
+		     name_compare_items);
 	}
 	sort(network->links, network->link_count, sizeof(*network->links), compare_links);
 	sort(network->origins, network->origin_count, sizeof(*network->origins), compare_origins);

@@ -7,11 +7,6 @@
 /* -1, 0 or 1. Chain them with `?:`, the weightiest first. */
 #define COMPARE(left, right) (((left) > (right)) - ((left) < (right)))
 
-static inline int compare_prefixes(const void *left, const void *right)
-{
-	return name_compare(*(const struct name *)left, *(const struct name *)right);
-}
-
 /* A digest shows a mistake, and is no defence against a forger. */
 static inline void digest_add(uint64_t *digest, uint64_t word)
 {

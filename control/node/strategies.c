@@ -26,12 +26,6 @@ void strategies_unset(struct forwarder *forwarder, struct name prefix)
 	fib_erase(&forwarder->strategies, prefix);
 }
 
-static int compare_choices(const void *left, const void *right)
-{
-	return name_compare(((const struct strategy_choice *)left)->prefix,
-	                    ((const struct strategy_choice *)right)->prefix);
-}
-
 struct strategy_choice *strategies_list(const struct forwarder *forwarder, size_t *count)
 {
 	const struct fib *table = &forwarder->strategies;
@@ -49,7 +43,7 @@ struct strategy_choice *strategies_list(const struct forwarder *forwarder, size_
 			choices[(*count)++] =
 				(struct strategy_choice){fib_entry_name(entry), entry->hops[0]};
 	}
-	qsort(choices, *count, sizeof(*choices), compare_choices);
+	qsort(choices, *count, sizeof(*choices), name_compare_items);
 	return choices;
 }
 

@@ -45,3 +45,11 @@ struct document {
 /* An error reads "FILE:LINE: cause", and leaves nothing to free. */
 bool document_load(struct document *document, const char *path, struct error *error);
 void document_free(struct document *document);
+
+/* The node after `index` and all that it holds. */
+static inline uint32_t document_skip(const struct document *document, uint32_t index)
+{
+	const struct document_node *node = &document->nodes[index];
+
+	return node->kind == DOCUMENT_LIST || node->kind == DOCUMENT_MAP ? node->end : index + 1;
+}

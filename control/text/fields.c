@@ -26,8 +26,6 @@ static bool read_integer(struct value value, const struct field *field, uint64_t
 {
 	if (field->kind == FIELD_COUNT)
 		return value_count(value, field->least, field->most, integer, error);
-	if (field->kind == FIELD_BYTES)
-		return value_bytes(value, field->least, field->most, integer, error);
 	return value_word(value, WORDS_OF(field->words, field->most), integer, error);
 }
 

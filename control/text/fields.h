@@ -13,7 +13,6 @@ typedef bool value_reader(struct value value, void *object, struct error *error)
 enum field_kind {
 	FIELD_CUSTOM,
 	FIELD_COUNT,
-	FIELD_BYTES,
 	FIELD_TEXT,
 	FIELD_WORD,
 };
@@ -34,8 +33,6 @@ struct field {
 /* Into an unsigned integer of 1, 4 or 8 bytes. */
 #define AS_COUNT(type, member, from, to) \
 	AS_MEMBER(FIELD_COUNT, type, member), .least = (from), .most = (to)
-#define AS_BYTES(type, member, from, to) \
-	AS_MEMBER(FIELD_BYTES, type, member), .least = (from), .most = (to)
 /* Into a char * on the heap, of at most `longest` bytes. */
 #define AS_TEXT(type, member, longest) AS_MEMBER(FIELD_TEXT, type, member), .most = (longest)
 /* The index of a word in an array of strings, into an enum, or into a bool if there are two. */

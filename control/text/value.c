@@ -35,19 +35,11 @@ static const char *text_of(struct value value)
 	                     : value.document->strings + value.document->nodes[resolve(value)].text;
 }
 
-/* The node after `index` and all that it holds. */
-static uint32_t skip(const struct document *document, uint32_t index)
-{
-	const struct document_node *node = &document->nodes[index];
-
-	return node->kind == DOCUMENT_LIST || node->kind == DOCUMENT_MAP ? node->end : index + 1;
-}
-
 static struct items children_of(struct value value)
 {
 	uint32_t node = resolve(value);
 
-	return (struct items){at_node(value, node), node + 1, skip(value.document, node)};
+	return (struct items){at_node(value, node), node + 1, document_skip(value.document, node)};
 }
 
 bool value_is_set(struct value value)
@@ -91,7 +83,7 @@ bool items_next(struct items *items)
 	if (items->next >= items->end)
 		return false;
 	items->item = at_node(items->item, items->next);
-	items->next = skip(items->item.document, items->next);
+	items->next = document_skip(items->item.document, items->next);
 	return true;
 }
 

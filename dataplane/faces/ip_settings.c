@@ -95,8 +95,9 @@ static bool holds(const struct ip_subnet *subnet, const struct ip_address *addre
 	       (bits == 0 || (subnet->own.bytes[whole] ^ address->bytes[whole]) >> (8 - bits) == 0);
 }
 
-const struct ip_subnet *ip_subnet_of(const struct ip_settings *settings,
-                                     const struct ip_address *address)
+/* The longest of the subnets that holds the address, or NULL. */
+static const struct ip_subnet *subnet_of(const struct ip_settings *settings,
+                                         const struct ip_address *address)
 {
 	const struct ip_subnet *best = NULL;
 
@@ -114,13 +115,13 @@ bool ip_attracts(const struct ip_settings *settings, const struct address *remot
 	const struct ip_address host = ip_of_address(remote);
 
 	/* Every link has the link-local subnet. */
-	return !ip_is_link_local(&host) && ip_subnet_of(settings, &host);
+	return !ip_is_link_local(&host) && subnet_of(settings, &host);
 }
 
 const struct ip_address *ip_facing(const struct ip_settings *settings,
                                    const struct ip_address *station)
 {
-	const struct ip_subnet *subnet = ip_subnet_of(settings, station);
+	const struct ip_subnet *subnet = subnet_of(settings, station);
 
 	if (subnet)
 		return ip_is_reserved_in(subnet, station) ? NULL : &subnet->own;
@@ -139,7 +140,7 @@ bool ip_route_to(const struct ip_settings *settings, const struct ip_address *re
 		return fail(error, "the port has no IPv%d address; add one to its `addresses`",
 		            version);
 	if (!ip_is_unicast(remote) || ip_is_own(settings, remote) ||
-	    (!local && ip_subnet_of(settings, remote)))
+	    (!local && subnet_of(settings, remote)))
 		return fail(error, "%s cannot be another host on the port; give the peer's address",
 		            ip_address_format(remote, text));
 	if (local) {

@@ -68,9 +68,6 @@ bool ip_is_reserved_in(const struct ip_subnet *subnet, const struct ip_address *
 bool ip_is_own(const struct ip_settings *settings, const struct ip_address *address);
 bool ip_speaks(const struct ip_settings *settings, int family);
 
-/* The longest of the subnets that holds the address, or NULL. */
-const struct ip_subnet *ip_subnet_of(const struct ip_settings *settings,
-                                     const struct ip_address *address);
 /* Whether a face to this remote that names no port belongs on this one: it is udp://, and on a
  * subnet. */
 bool ip_attracts(const struct ip_settings *settings, const struct address *remote);

@@ -153,11 +153,16 @@ void cores_start(struct cores *cores)
 		rte_eal_remote_launch(core_run, cores->each[i], lcore);
 }
 
+void cores_wake(struct cores *cores)
+{
+	for (unsigned i = 0; i < cores->count; i++)
+		core_wake(cores->each[i]);
+}
+
 void cores_stop(struct cores *cores)
 {
 	RELAXED_STORE(cores->stopping, true);
-	for (unsigned i = 0; i < cores->count; i++)
-		core_wake(cores->each[i]);
+	cores_wake(cores);
 	rte_eal_mp_wait_lcore();
 }
 

@@ -109,6 +109,7 @@ void cores_send_raw(struct cores *cores, size_t port, struct rte_mbuf *frame);
 
 /* Makes a core look at its rings and its worker's tasks, if it sleeps. Any thread. */
 void core_wake(struct core *core);
+void cores_wake(struct cores *cores);
 
 /* From the control thread. The descriptor stays open for a grace period after it is unwatched. */
 bool core_watch(struct core *core, int fd, enum watched kind, uint64_t number);

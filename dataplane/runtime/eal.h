@@ -7,6 +7,10 @@
 
 #include "dataplane/faces/port_spec.h"
 #include "lookup/base/error.h"
+#include "lookup/base/units.h"
+
+/* The EAL's own records, and the drivers' descriptor rings. */
+#define EAL_BYTES (64 * MIB)
 
 struct eal_plan {
 	/* Worker lcores. With none, `cpus` may still pin the calling thread. */

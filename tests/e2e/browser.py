@@ -1,5 +1,4 @@
 """Drives headless Chromium over its DevTools pipe."""
-import base64
 import json
 import os
 import select
@@ -84,7 +83,3 @@ class Browser:
 
     def reported(self, method):
         return [event["params"] for event in self.events if event.get("method") == method]
-
-    def screenshot(self):
-        """A PNG."""
-        return base64.b64decode(self.call("Page.captureScreenshot")["data"])

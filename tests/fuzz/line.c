@@ -9,15 +9,6 @@
 #define MAX_WAITED_MS 2000
 #define MAX_ASKED 128
 
-static size_t scheme_count(void)
-{
-	size_t count = 0;
-
-	while (schemes[count])
-		count++;
-	return count;
-}
-
 /* Its periods are short, so that several end within one input. */
 static char *scheme_text(const struct scheme *scheme)
 {
@@ -29,7 +20,7 @@ static char *scheme_text(const struct scheme *scheme)
 
 static void open_line(const struct tlv *plan, bool heartbeats)
 {
-	char *scheme = scheme_text(schemes[byte_of(plan, 0) % scheme_count()]);
+	char *scheme = scheme_text(schemes[byte_of(plan, 0) % scheme_count]);
 
 	SANDBOX("0-1 1-2:5 2-3", .origins = ROUTER(3), .scheme = scheme,
 	        .eviction = byte_of(plan, 1) % EVICTIONS,
