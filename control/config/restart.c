@@ -9,9 +9,9 @@
 
 /* These are applied live, or compared by value below. */
 static const char *const exempt[] = {
-	"node",  "workers", "poll",  "hugepages", "admin_group", "face_idle_timeout_s",
-	"cache", "limits",  "faces", "routes",    "strategies",  "regions",
-	"rules", "network",
+	"node",  "workers", "poll",       "hugepages", "admin_group", "face_idle_timeout_s",
+	"cache", "limits",  "faces",      "routes",    "strategies",  "regions",
+	"rules", "network", "http_names",
 };
 
 #define MEMBER(member) offsetof(struct config, member), sizeof(((struct config *)0)->member)
@@ -24,6 +24,7 @@ static const struct {
 	{"poll", NULL, MEMBER(busy_poll)},
 	{"hugepages", NULL, MEMBER(hugepages)},
 	{"listen", NULL, MEMBER(default_listeners)},
+	{"http_names", NULL, MEMBER(http_names)},
 	{"cache", "bytes", MEMBER(sizes.cache_bytes)},
 	{"cache", "scheme", offsetof(struct config, scheme.scheme), sizeof(void *)},
 	{"cache", "settings", MEMBER(scheme.settings)},

@@ -267,8 +267,11 @@ def test_events_follow_a_permanent_face_through_a_lost_connection(larder, server
 
 
 def test_subscribers_miss_no_event_of_a_burst(larder, station):
-    admin, subscribers = larder.connect(), [Subscriber(larder.connect()) for _ in range(2)]
-    uri = uri_of(station)
+    admin, *others = (larder.connect() for _ in range(3))
+    # Their own faces' events must come before the burst, whenever the daemon accepts them.
+    for peer in others:
+        own_face(peer)
+    subscribers, uri = [Subscriber(peer) for peer in others], uri_of(station)
     first = succeed(admin, "faces/create", uri=uri)["face"]
     for subscriber in subscribers:
         assert subscriber.next_about(uri)["face"] == first
