@@ -17,6 +17,7 @@
 #include "control/daemon/taps.h"
 #include "control/text/quote.h"
 #include "control/tools/process.h"
+#include "control/watch/watch.h"
 
 /* How many bursts the control thread takes from a ring before its other work has a turn. */
 #define BURSTS_PER_TURN 4
@@ -184,8 +185,10 @@ bool daemon_start(struct daemon *daemon, struct config *config, struct error *er
 	/* Ports take their hugepages before the tables, which can do without. */
 	if (!make_loop(daemon, error) || !resources_acquire(daemon, error) ||
 	    !ports_open(daemon, error) || !make_node(daemon, error) || !make_cores(daemon, error) ||
-	    !listeners_open(daemon, error) || !control_socket_open(daemon, error) ||
-	    !http_open(daemon, error) || !network_open(daemon, error) ||
+	    !listeners_open(daemon, error) || !control_socket_open(daemon, error))
+		return false;
+	watch_open(daemon);
+	if (!http_open(daemon, error) || !network_open(daemon, error) ||
 	    !apply_config(daemon, config, &changes, NULL, NULL, error))
 		return false;
 	/* Faces that connect at once are up before the first packet is forwarded. */
@@ -225,6 +228,7 @@ void daemon_stop(struct daemon *daemon)
 	if (daemon->node)
 		node_shut_down(daemon->node);
 	http_close(daemon);
+	watch_close(daemon);
 	control_socket_close(daemon);
 	listeners_close(daemon);
 	if (daemon->bell)

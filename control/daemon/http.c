@@ -161,7 +161,6 @@ bool http_open(struct daemon *daemon, struct error *error)
 {
 	const struct config_listener *wanted = daemon->config->http;
 
-	watch_open(daemon);
 	if (!wanted)
 		return true;
 	int fd = socket_serve(&wanted->address, error);
@@ -187,7 +186,6 @@ void http_close(struct daemon *daemon)
 {
 	struct http *http = daemon->watch ? daemon->watch->http : NULL;
 
-	watch_close(daemon);
 	if (!http)
 		return;
 	evhttp_free(http->server);
