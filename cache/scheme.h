@@ -109,6 +109,11 @@ struct scheme {
 	size_t state_size;
 	size_t slate_record_size; /* 0 for no slate. */
 	void (*on_start)(struct station *station);
+	/*
+	 * For a scheme that keys its shared scores in a way of its own. Its visits have no `hash`.
+	 * Their `key` is this one, with its score prefetched, if a miss was foreseen; or else 0.
+	 */
+	uint32_t (*shared_key)(struct name name);
 
 	/*
 	 * A consumer's Interest that stands for `weight` of them. Every one is shown, up to

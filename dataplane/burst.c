@@ -134,7 +134,6 @@ static inline void wish_by_hash(struct worker *worker, const struct job *job, st
 /* Makes a job of each frame that this worker is to handle, and returns how many. */
 static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, unsigned count)
 {
-
 	struct wishes wishes = wishes_in(worker->wishes);
 	struct job *job = worker->jobs;
 
@@ -143,7 +142,7 @@ static unsigned parse_stage(struct worker *worker, struct rte_mbuf **frames, uns
 	for (unsigned i = 0; i < count; i++) {
 		job->frame = frames[i];
 		job->is_hit = false;
-		job->route.ref = 0;
+		job->route.ref = job->shared_key = 0;
 		if (receive(worker, job) && steer(worker, job))
 			wish_by_hash(worker, job++, &wishes);
 	}
@@ -255,6 +254,25 @@ static void foresee_victims(struct worker *worker, struct burst *burst)
 			RTE_MIN(2 * admitted, (uint64_t)(burst->count - burst->interests)));
 }
 
+/* What the scheme will read on a miss. */
+static void wish_for_scheme(struct worker *worker, const struct job_list *misses,
+                            struct wishes *wishes)
+{
+	const struct station *station = &worker->station;
+
+	for (unsigned i = 0; station->frequencies.lines && i < misses->count; i++)
+		wish(wishes,
+		     frequency_line(&station->frequencies, misses->jobs[i]->packet.name.key_hash));
+	if (!worker->scheme->shared_key || station->shared->listed == 0)
+		return;
+	for (unsigned i = 0; i < misses->count; i++) {
+		struct job *job = misses->jobs[i];
+
+		job->shared_key = worker->scheme->shared_key(hashed_name_key(&job->packet.name));
+		wish(wishes, scores_home(station->shared, job->shared_key));
+	}
+}
+
 static void probe_stage(struct worker *worker, struct burst *burst)
 {
 	struct wishes wishes = wishes_in(worker->wishes);
@@ -265,9 +283,7 @@ static void probe_stage(struct worker *worker, struct burst *burst)
 	for (unsigned i = 0; i < burst->routed.count; i++)
 		fib_wish(&worker->forwarder->fib, &burst->routed.jobs[i]->packet.name,
 		         &worker->searches[i], &wishes);
-	for (unsigned i = 0; worker->station.frequencies.lines && i < burst->routed.count; i++)
-		wish(&wishes, frequency_line(&worker->station.frequencies,
-		                             burst->routed.jobs[i]->packet.name.key_hash));
+	wish_for_scheme(worker, &burst->routed, &wishes);
 	if (burst->interests < burst->count)
 		foresee_victims(worker, burst);
 	for (unsigned i = 0; i < burst->victim_count; i++)
@@ -298,9 +314,13 @@ static void follow_stage(struct worker *worker, struct burst *burst)
 		job->is_hit = hurries && job->is_sole && is_plain_hit(worker, &job->packet, stored);
 		list_if(&burst->hits, job, job->is_hit);
 	}
-	for (unsigned i = 0; i < burst->victim_count; i++)
-		wish(&wishes,
-		     name_table_home(&worker->names, store_at(store, burst->victims[i])->hash));
+	for (unsigned i = 0; i < burst->victim_count; i++) {
+		uint64_t hash = store_at(store, burst->victims[i])->hash;
+
+		wish(&wishes, name_table_home(&worker->names, hash));
+		if (worker->station.frequencies.lines)
+			wish(&wishes, frequency_line(&worker->station.frequencies, hash));
+	}
 	wishes_grant(&wishes);
 }
 

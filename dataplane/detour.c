@@ -165,7 +165,7 @@ void detour_time_out(struct worker *worker, struct pit_entry *entry)
 	                      .name = key,
 	                      .from = NO_NODE};
 
-	visit.key = hooks_key(worker, key, visit.hash);
+	visit.key = worker->scheme->shared_key ? 0 : hooks_key(worker, key, visit.hash);
 	worker_count(worker, COUNT_DETOUR_TIMEOUTS, 1);
 	hooks_clear_act(worker);
 	come_back(worker, entry, &visit, (struct fib_guess){0});

@@ -131,11 +131,12 @@ struct visit hooks_visit(struct worker *worker, const struct job *job, struct na
                          uint64_t local_hash)
 {
 	const struct lp_fields *fields = &job->packet.link.fields;
-	uint64_t hash = name_stable_hash(key);
+	bool has_own_keys = worker->scheme->shared_key != NULL;
+	uint64_t hash = has_own_keys ? 0 : name_stable_hash(key);
 	unsigned neighbour = job->face && job->face->peer ? job->face->peer - 1 : NO_NODE;
 
 	hooks_clear_act(worker);
-	return (struct visit){.key = hooks_key(worker, key, hash),
+	return (struct visit){.key = has_own_keys ? job->shared_key : hooks_key(worker, key, hash),
 	                      .size = (uint16_t)job->packet.link.payload_size,
 	                      .from = fields->envelope.kind ? fields->envelope.from : neighbour,
 	                      .hash = hash,

@@ -416,7 +416,6 @@ static inline void on_cache_miss(struct worker *worker, struct job *job,
 
 void on_plain_hits(struct worker *worker, struct job *const *jobs, unsigned count)
 {
-
 	for (unsigned i = 0; i < count; i++)
 		on_cache_hit(worker, jobs[i], store_at(&worker->store, jobs[i]->found));
 }

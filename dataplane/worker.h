@@ -57,9 +57,9 @@ struct job {
 	enum packet_kind kind;
 	uint32_t found; /* The name table's first reference that may have its name, or 0. */
 	struct fib_guess route;
-
-	bool is_sole; /* The name table has no other. */
-	bool is_hit;  /* See is_plain_hit. */
+	uint32_t shared_key; /* The scheme's, or 0 if no miss was foreseen. */
+	bool is_sole;        /* The name table has no other. */
+	bool is_hit;         /* See is_plain_hit. */
 	struct packet packet;
 };
 

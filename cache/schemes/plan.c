@@ -59,12 +59,17 @@ static bool is_worth_the_trip(const struct station *station, unsigned holder, un
 	               view_chart(view, origin)->origin_delay_us + 500 * station->settings[PRICE];
 }
 
+static uint32_t shared_key(struct name name)
+{
+	return plan_run(name).key;
+}
+
 /* The memo keeps the run's own holder, plus one. */
 static void on_miss(struct station *station, const struct visit *visit)
 {
 	if (station->shared->listed == 0)
 		return;
-	uint32_t key = plan_run(visit->name).key;
+	uint32_t key = visit->key ?: shared_key(visit->name);
 	unsigned holder = plan_holder(station->shared, key);
 
 	visit->memo->nodes[0] = (uint16_t)(holder + 1);
@@ -77,11 +82,16 @@ static void on_miss(struct station *station, const struct visit *visit)
 		station_detour(station, DETOUR_DELEGATE, holder);
 }
 
+static unsigned holder_of(const struct station *station, const struct stored *stored)
+{
+	return station->shared->listed > 0
+	               ? plan_holder(station->shared, shared_key(stored_key(stored)))
+	               : NO_NODE;
+}
+
 static bool is_planned_here(const struct station *station, const struct stored *stored)
 {
-	return station->shared->listed > 0 &&
-	       plan_holder(station->shared, plan_run(stored_key(stored)).key) ==
-	               station->view->self;
+	return holder_of(station, stored) == station->view->self;
 }
 
 /* The first in line to leave that is not planned here, or else the very first; or NULL. */
@@ -130,13 +140,9 @@ static bool on_data(struct station *station, const struct visit *visit)
 		return false;
 	state->bar = frequency_of(&station->frequencies, station->act.victim->hash);
 	if (is_mine)
-		return victim_is_mine
-		               ? frequency > state->bar
-		               : !surpasses(state->bar, frequency) ||
-		                         plan_holder(
-						 station->shared,
-						 plan_run(stored_key(station->act.victim)).key) !=
-		                                 NO_NODE;
+		return victim_is_mine ? frequency > state->bar
+		                      : !surpasses(state->bar, frequency) ||
+		                                holder_of(station, station->act.victim) != NO_NODE;
 	return victim_is_mine ? holder == NO_NODE && surpasses(frequency, state->bar)
 	                      : frequency > state->bar;
 }
@@ -149,6 +155,7 @@ const struct scheme scheme_plan = {
 	.terms = terms,
 	.cooperates = true,
 	.state_size = sizeof(struct state),
+	.shared_key = shared_key,
 	.on_sample = on_sample,
 	.on_miss = on_miss,
 	.on_data = on_data,
