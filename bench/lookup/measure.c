@@ -162,9 +162,12 @@ void case_run(void *lookup_case, struct shim_state *state)
 	progress_clear();
 }
 
-void case_record(void *lookup_case, double ns)
+void case_record(void *lookup_case, double mean_ns, double p50_ns)
 {
 	struct lookup_case *each = lookup_case;
 
-	each->ns = each->manner == IN_BURSTS ? ns / BURST : ns;
+	if (p50_ns == 0 || each->subject->defers_work)
+		each->ns = mean_ns;
+	else
+		each->ns = each->manner == IN_BURSTS ? p50_ns / BURST : p50_ns;
 }

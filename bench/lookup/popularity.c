@@ -106,9 +106,9 @@ static bool is_counted(struct fixture *fixture, const struct query *query)
 	return tally->overflowed;
 }
 
-const struct subject subject_popularity = {"popularity",     &tally_kind,
-                                           SIZED_BY_ENTRIES, .is_right = is_counted,
-                                           .one = count,     .burst = count_burst};
+const struct subject subject_popularity = {
+	"popularity",           &tally_kind,  SIZED_BY_ENTRIES,    .defers_work = true,
+	.is_right = is_counted, .one = count, .burst = count_burst};
 
 /* Half of the names score above the mean, and half below. */
 static bool is_popular(uint32_t key)

@@ -34,13 +34,13 @@ class json_with_targets : public benchmark::JSONReporter
 	}
 };
 
-double typical_ns(const benchmark::BenchmarkReporter::Run &run)
+void tell_plan(const benchmark::BenchmarkReporter::Run &run)
 {
 	auto median = run.counters.find("p50_ns");
 
-	if (median != run.counters.end() && median->second.value > 0)
-		return median->second.value;
-	return 1e9 * run.real_accumulated_time / static_cast<double>(run.iterations);
+	current->on_result(registered().at(run.run_name.function_name),
+	                   1e9 * run.real_accumulated_time / static_cast<double>(run.iterations),
+	                   median != run.counters.end() ? median->second.value : 0);
 }
 
 /* Tells the plan of each result on its way to the display. */
@@ -58,8 +58,7 @@ class listener : public benchmark::BenchmarkReporter
 		for (const Run &run : runs)
 			if (run.iterations > 0 && run.real_accumulated_time > 0 &&
 			    (run.run_type == Run::RT_Iteration || run.aggregate_name == "median"))
-				current->on_result(registered().at(run.run_name.function_name),
-				                   typical_ns(run));
+				tell_plan(run);
 		display.ReportRuns(runs);
 	}
 

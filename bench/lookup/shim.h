@@ -21,10 +21,10 @@ struct shim_plan {
 	void *context;
 	void (*run)(void *benchmark, struct shim_state *state);
 	/*
-	 * Gives each repetition's result, and then their median: the counter "p50_ns", or without
-	 * that the time of an iteration.
+	 * Gives each repetition's result, and then their median: the time of an iteration, and the
+	 * counter "p50_ns" or 0.
 	 */
-	void (*on_result)(void *benchmark, double ns);
+	void (*on_result)(void *benchmark, double mean_ns, double p50_ns);
 	/* The JSON reports' "targets". The shim frees the text. */
 	char *(*targets)(void *context);
 };

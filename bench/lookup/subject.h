@@ -60,7 +60,8 @@ struct subject {
 	const char *name;
 	const struct fixture_kind *kind;
 	enum sizing sizing;
-	bool is_routed; /* It asks for names under the routes. */
+	bool is_routed;   /* It asks for names under the routes. */
+	bool defers_work; /* A few bursts do the work of many, so the median would flatter it. */
 	/* These two are not timed. `prepare` may be NULL, and must not read the tables. */
 	void (*prepare)(struct fixture *fixture, struct query *query);
 	bool (*is_right)(struct fixture *fixture, const struct query *query);

@@ -21,7 +21,7 @@ struct lookup_case {
 	struct fixture *fixture;
 	enum manner manner;
 	bool has_failed;
-	double ns; /* A lookup's share of the median, or the whole load. 0 until it has run. */
+	double ns; /* Of a typical lookup, or the whole load. 0 until it has run. */
 };
 
 struct suite {
@@ -48,7 +48,7 @@ bool suite_build(struct lookup_case *each, struct error *error);
 
 /* measure.c: the hooks of a struct shim_plan. The EAL has started. */
 void case_run(void *lookup_case, struct shim_state *state);
-void case_record(void *lookup_case, double ns);
+void case_record(void *lookup_case, double mean_ns, double p50_ns);
 
 /* targets.c: an array, which the caller owns. */
 json_t *targets_json(const struct suite *suite);

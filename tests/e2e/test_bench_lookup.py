@@ -50,7 +50,7 @@ def test_every_case_runs_and_the_summary_follows_from_the_rows():
         assert name.startswith("rib") or row["p50_ns"] <= row["p99_ns"] <= row["p999_ns"]
 
     def burst(name, size=500):
-        return rows[f"{name}/burst/{size}"]["p50_ns"]
+        return rows[f"{name}/burst/{size}"]["real_time" if name == "popularity" else "p50_ns"]
 
     store, routes = rows["cs/burst/500"], rows["rib/load/500"]
     expected = {
