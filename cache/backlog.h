@@ -29,10 +29,9 @@ void backlog_free(struct backlog *backlog);
 static inline const uint32_t *backlog_put(struct backlog *backlog, uint32_t key)
 {
 	uint32_t part = scale32(key, backlog->parts);
-	uint32_t *keys = backlog->keys[part];
 	unsigned count = backlog->counts[part];
 
-	keys[count] = key;
+	backlog->keys[part][count] = key;
 	backlog->counts[part] = (count + 1) % BACKLOG_KEYS;
-	return unlikely(count + 1 == BACKLOG_KEYS) ? keys : NULL;
+	return unlikely(count + 1 == BACKLOG_KEYS) ? backlog->keys[part] : NULL;
 }

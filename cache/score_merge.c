@@ -43,7 +43,7 @@ static void gather(struct slice *slice, const struct score_source *source)
 	size_t to = (size_t)scale32(slice->last_key, homes) + (scores ? SCORES_REACH : TALLY_REACH);
 	size_t count = slice->count;
 
-	if (count + (to - from) * TALLY_WAYS > slice->room) {
+	if (!slice->names || count + (to - from) * TALLY_WAYS > slice->room) {
 		slice->room = 2 * (count + (to - from) * TALLY_WAYS);
 		slice->names = heap_resize(slice->names, slice->room * sizeof(*slice->names));
 	}
@@ -76,7 +76,7 @@ static void add_up(struct slice *slice)
 	struct scored *names = slice->names;
 	uint32_t distinct = 0;
 
-	if (size > slice->place_room) {
+	if (!slice->places || size > slice->place_room) {
 		slice->place_room = size;
 		slice->places = heap_resize(slice->places, size * sizeof(*slice->places));
 	}

@@ -20,6 +20,7 @@ bool site_read(struct site *site, struct value section, struct value failures, c
                bool is_ready, struct error *error);
 void site_free(struct site *site);
 
-#define MAPS_ADVICE                                                                                \
-	"Most public maps come with Icarus: run `git clone https://github.com/icarus-sim/icarus`, " \
-	"and add `--maps icarus/resources/topologies`"
+#define MAPS_ADVICE                                                          \
+	"Most public maps come with Icarus: run "                            \
+	"`git clone https://github.com/icarus-sim/icarus`, and add `--maps " \
+	"icarus/resources/topologies`"

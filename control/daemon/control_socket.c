@@ -161,8 +161,10 @@ static void on_stream_event(struct bufferevent *connection, short what, void *co
 {
 	struct call *call = context;
 
-	if (what != (BEV_EVENT_READING | BEV_EVENT_EOF))
-		on_trouble(connection, what, call);
+	if (what != (BEV_EVENT_READING | BEV_EVENT_EOF)) {
+		bufferevent_free(connection);
+		call->connection = NULL;
+	}
 	call->on_hang_up(call->context);
 }
 

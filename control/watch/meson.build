@@ -10,7 +10,7 @@ sources += files(
   'watch.c',
 )
 sources += custom_target('assets.c', output: 'assets.c', capture: true,
-  command: [find_program('embed.py'), '@INPUT@'],
+  command: [find_program('embed_assets.py'), '@INPUT@'],
   input: files(
     'page/charts.js',
     'page/dom.js',

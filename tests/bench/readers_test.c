@@ -114,7 +114,7 @@ static const struct variant {
 };
 
 #define FOR_EACH(item, array) \
-	for (__typeof__(&(array)[0]) item = (array); (item) < (array) + RTE_DIM(array); (item)++)
+	for (__typeof__ (&(array)[0])(item) = (array); (item) < (array) + RTE_DIM(array); (item)++)
 
 static void write_encoded(char *text, const char *encoding)
 {

@@ -53,7 +53,8 @@ static size_t mutate(uint8_t *bytes, size_t size, size_t room, struct random *ra
 	struct tlv_writer out = {0};
 	struct tlv element = {0};
 
-	tlv_read(bytes + starts[chosen], bytes + size, &element);
+	if (!tlv_read(bytes + starts[chosen], bytes + size, &element))
+		abort();
 
 	size_t inner_room = room - size - TLV_MAX_HEADER + element.length;
 	uint8_t *value = memcpy(malloc(inner_room), element.value, element.length);
