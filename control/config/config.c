@@ -250,5 +250,6 @@ void config_free(struct config *config)
 	free(config->ports);
 	free(config->faces);
 	free(config->routes);
+	free(config->route_order);
 	*config = (struct config){0};
 }

@@ -92,6 +92,8 @@ struct config {
 	size_t face_count;
 	struct config_route *routes;
 	size_t route_count;
+	uint32_t *route_order; /* Their indices by prefix, in which order the RIB takes them
+	                          fastest. */
 	struct config_strategy *strategies;
 	size_t strategy_count;
 	struct name *regions;

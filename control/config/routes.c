@@ -100,9 +100,8 @@ static int compare_routes(const void *left, const void *right)
 	const struct config_route *first = left;
 	const struct config_route *second = right;
 
-	if (first->face != second->face)
-		return first->face < second->face ? -1 : 1;
-	return name_compare(first->prefix, second->prefix);
+	return name_compare(first->prefix, second->prefix)
+	               ?: (first->face > second->face) - (first->face < second->face);
 }
 
 bool config_read_routes(struct value list, void *object, struct error *error)
@@ -122,6 +121,8 @@ bool config_read_routes(struct value list, void *object, struct error *error)
 	bool valid = read_each(list, config, &draft, error);
 
 	free(draft.faces);
-	return valid && list_check_unique(list, config->routes, size, compare_routes,
-	                                  "prefix and face", error);
+	if (valid)
+		config->route_order = list_order_unique(list, config->routes, size, compare_routes,
+		                                        "prefix and face", error);
+	return config->route_order != NULL;
 }

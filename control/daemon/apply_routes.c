@@ -39,10 +39,13 @@ static bool prepare(struct application *application, struct error *error)
 	const struct config *config = application->config;
 
 	application->routes = heap_zeroed(config->route_count * sizeof(*application->routes));
-	for (size_t i = 0; i < config->route_count; i++)
-		if (!add_route(application, i, error))
-			return daemon_blame(application->daemon, config->routes[i].line, "routes",
-			                    error);
+	for (size_t i = 0; i < config->route_count; i++) {
+		size_t index = config->route_order[i];
+
+		if (!add_route(application, index, error))
+			return daemon_blame(application->daemon, config->routes[index].line,
+			                    "routes", error);
+	}
 	return true;
 }
 
@@ -63,7 +66,7 @@ static void commit(struct application *application)
 	if (before->route_count > 0)
 		qsort(application->routes, count, sizeof(*application->routes), compare_changes);
 	for (size_t i = 0; i < before->route_count; i++) {
-		const struct config_route *old = &before->routes[i];
+		const struct config_route *old = &before->routes[before->route_order[i]];
 		const struct route_change key = {
 			.route = rib_find(rib, old->prefix,
 		                          application->faces_before[old->face - before->faces],

@@ -96,9 +96,9 @@ static int compare_indices(const void *left, const void *right, void *ordering)
 	return order ? order : (first > second) - (first < second);
 }
 
-bool list_check_unique(struct value list, const void *items, size_t item_size,
-                       int (*compare)(const void *left, const void *right), const char *what,
-                       struct error *error)
+uint32_t *list_order_unique(struct value list, const void *items, size_t item_size,
+                            int (*compare)(const void *left, const void *right), const char *what,
+                            struct error *error)
 {
 	struct ordering ordering = {items, item_size, compare};
 	size_t count = value_length(list);
@@ -115,9 +115,22 @@ bool list_check_unique(struct value list, const void *items, size_t item_size,
 			again = sorted[i];
 		}
 	}
+	if (again == count)
+		return sorted;
 	free(sorted);
-	return again == count ||
-	       value_fail(value_item(list, again), error,
-	                  "has the same %s as the item on line %u; change or remove one", what,
-	                  value_line(value_item(list, first)));
+	(void)value_fail(value_item(list, again), error,
+	                 "has the same %s as the item on line %u; change or remove one", what,
+	                 value_line(value_item(list, first)));
+	return NULL;
+}
+
+bool list_check_unique(struct value list, const void *items, size_t item_size,
+                       int (*compare)(const void *left, const void *right), const char *what,
+                       struct error *error)
+{
+	uint32_t *order = list_order_unique(list, items, item_size, compare, what, error);
+	bool is_unique = order != NULL;
+
+	free(order);
+	return is_unique;
 }

@@ -66,3 +66,7 @@ void *list_allocate(struct value list, size_t item_size, size_t most, const char
 bool list_check_unique(struct value list, const void *items, size_t item_size,
                        int (*compare)(const void *left, const void *right), const char *what,
                        struct error *error);
+/* The same, but it returns the items' indices in order, which the caller frees, or NULL. */
+uint32_t *list_order_unique(struct value list, const void *items, size_t item_size,
+                            int (*compare)(const void *left, const void *right), const char *what,
+                            struct error *error);
