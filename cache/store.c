@@ -16,21 +16,16 @@
 
 typedef struct rte_mbuf_ext_shared_info loan;
 
-static size_t loan_offset(size_t data_size)
-{
-	return RTE_ALIGN_CEIL(sizeof(struct stored) + data_size, _Alignof(loan));
-}
-
 static size_t block_size(size_t data_size)
 {
 	return data_size < STORE_LENDS_FROM ? sizeof(struct stored) + data_size
-	                                    : loan_offset(data_size) + sizeof(loan);
+	                                    : store_loan_offset(data_size) + sizeof(loan);
 }
 
 /* The store holds one count itself, so no borrower's release reaches 0 and calls back. */
 static loan *loan_of(struct stored *stored)
 {
-	return (loan *)((uint8_t *)stored + loan_offset(stored->size));
+	return (loan *)((uint8_t *)stored + store_loan_offset(stored->size));
 }
 
 static bool is_borrowed(struct stored *stored)

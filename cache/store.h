@@ -153,12 +153,30 @@ static inline void store_miss(struct store *store, uint64_t hash)
 /* What is fetched before the entry's size is known: its header and name, and all of small Data. */
 #define STORE_FIRST_LINES (4 * CACHE_LINE)
 
-/* The rest of what a hit reads. The processor streams long Data itself. */
+static inline size_t store_loan_offset(size_t data_size)
+{
+	return RTE_ALIGN_CEIL(sizeof(struct stored) + data_size,
+	                      _Alignof(struct rte_mbuf_ext_shared_info));
+}
+
+/* The processor streams long Data itself, once it has this much of each page. */
+#define STORE_STREAM_START (8 * CACHE_LINE)
+#define STORE_STREAM_PAGE (4 * KIB)
+
+/* The rest of what a hit reads. */
 static inline void store_wish_hit(const struct stored *stored, struct wishes *wishes)
 {
+	const uint8_t *start = (const uint8_t *)stored;
+	size_t size = sizeof(*stored) + stored->size;
 
-	wish_lines(wishes, stored, STORE_FIRST_LINES,
-	           RTE_MIN(sizeof(*stored) + stored->size, 8 * CACHE_LINE));
+	wish_lines(wishes, start, STORE_FIRST_LINES, RTE_MIN(size, STORE_STREAM_START));
+	if (likely(stored->size < STORE_LENDS_FROM))
+		return;
+	wish(wishes, start + store_loan_offset(stored->size) +
+	                     offsetof(struct rte_mbuf_ext_shared_info, refcnt));
+	for (size_t page = STORE_STREAM_PAGE - (uintptr_t)start % STORE_STREAM_PAGE; page < size;
+	     page += STORE_STREAM_PAGE)
+		wish_lines(wishes, start, page, RTE_MIN(size, page + STORE_STREAM_START));
 }
 
 /* How full the shard is, from 0 to 1, by whichever bound is nearer. */
