@@ -48,6 +48,10 @@ static bool make_database(struct rules *rules, size_t *culprit, struct error *er
 	} else {
 		*culprit = refusal->expression >= 0 ? (size_t)refusal->expression : rules->count;
 		error_format(error, "Hyperscan refuses the pattern: %s", refusal->message);
+		/* It may quote the pattern, whatever bytes that has. */
+		for (char *at = error->text; *at; at++)
+			if ((uint8_t)*at < ' ' || (uint8_t)*at > '~')
+				*at = '?';
 		hs_free_compile_error(refusal);
 	}
 	free(patterns);

@@ -74,6 +74,16 @@ static void a_refused_pattern_is_named_by_its_index(void **state __rte_unused)
 	assert_non_null(strstr(error.text, "Back-references"));
 }
 
+static void a_refusal_that_quotes_the_pattern_is_plain_text(void **state __rte_unused)
+{
+	const struct rule rule = {"(*a\033\354)", RULE_DENY};
+	struct error error;
+	size_t culprit;
+
+	assert_null(rules_compile(&rule, 1, 1, &culprit, &error));
+	assert_non_null(strstr(error.text, "*a??"));
+}
+
 static void the_gate_stops_names_that_lack_a_patterns_clues(void **state __rte_unused)
 {
 	const char *patterns[] = {"^/video/.*/live/", "\\.(mkv|ts)$", "/camera[0-9]+/"};
@@ -207,6 +217,7 @@ int main(void)
 		cmocka_unit_test(the_first_rule_wins_wherever_its_match_ends),
 		cmocka_unit_test(patterns_see_the_canonical_uri),
 		cmocka_unit_test(a_refused_pattern_is_named_by_its_index),
+		cmocka_unit_test(a_refusal_that_quotes_the_pattern_is_plain_text),
 		cmocka_unit_test(the_gate_stops_names_that_lack_a_patterns_clues),
 		cmocka_unit_test(one_pattern_without_a_clue_opens_the_gate),
 		cmocka_unit_test(the_gate_never_stops_a_name_that_hyperscan_matches),
